@@ -1,0 +1,3 @@
+"""Exact decentralization figures for the Stellar network."""
+
+__version__ = "0.1.0"

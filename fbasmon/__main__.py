@@ -1,0 +1,6 @@
+"""`python -m fbasmon`."""
+
+from fbasmon.cli import main
+
+if __name__ == "__main__":
+    main()

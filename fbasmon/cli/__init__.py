@@ -1,0 +1,70 @@
+"""The `fbasmon` command. Each module named in `COMMANDS` has one function, `command`."""
+
+import io
+import os
+import sys
+from collections.abc import Iterable
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from fbasmon import __version__
+from fbasmon.errors import FbasmonError
+from fbasmon.text import plain
+
+COMMANDS = (
+    "run",
+    "analyze",
+    "diff",
+    "what-if",
+    "backfill",
+    "watch",
+    "render",
+    "serve",
+    "init",
+    "config",
+    "verify",
+    "test-notify",
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fbasmon {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Monitor how decentralized the Stellar network is. Start with: fbasmon run --demo"""
+
+
+def build_app(commands: Iterable[str] = COMMANDS) -> typer.Typer:
+    """Return the application with the given commands."""
+    # Typer's own tracebacks can print local variables, and those can hold secrets.
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    for name in commands:
+        app.command(name)(import_module(f"fbasmon.cli.{name.replace('-', '_')}").command)
+    return app
+
+
+def main() -> None:
+    """Run the command line, turning each expected failure into one line."""
+    # The matrices are small: BLAS threads cost more to start than they save.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    # Loading only the command that was asked for keeps start-up short.
+    asked = [name for name in sys.argv[1:2] if name in COMMANDS]
+    try:
+        build_app(asked or COMMANDS)(prog_name="fbasmon")
+    except FbasmonError as error:
+        print(f"fbasmon: {plain(str(error))}", file=sys.stderr)
+        sys.exit(error.exit_code)

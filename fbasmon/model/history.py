@@ -1,0 +1,84 @@
+"""Stored runs, as the alert rules and the site read them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Protocol
+
+from fbasmon.model.events import Alert, Change
+from fbasmon.model.result import Result
+from fbasmon.model.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class Observation:
+    """A snapshot with its result."""
+
+    snapshot: Snapshot
+    result: Result
+    time: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """A stored run, identified by its time: UTC, in whole seconds."""
+
+    time: datetime
+    digest: str
+    """Equal for two runs if their observations, changes and alerts are equal but for the time."""
+
+    @property
+    def id(self) -> str:
+        """The time, in a form that suits a file name."""
+        return f"{self.time:%Y%m%dT%H%M%SZ}"
+
+
+@dataclass(frozen=True)
+class RunDetails:
+    """What a run found besides its observation."""
+
+    source: str = ""
+    """Where the snapshot came from, with no credential and no directory."""
+    changes: tuple[Change, ...] = ()
+    alerts: tuple[Alert, ...] = ()
+    carried: tuple[str, ...] = ()
+    """Nodes whose last known values stand in during a data gap."""
+    backfilled: bool = False
+
+
+@dataclass(frozen=True)
+class OpenAlert:
+    """A condition that has been raised and not resolved."""
+
+    alert: Alert
+    since: datetime
+
+
+class History(Protocol):
+    """Read access to a store. Loading a damaged run raises `StoreError`."""
+
+    @property
+    def demo(self) -> bool:
+        """Whether the runs are invented."""
+
+    def latest(self) -> Run | None:
+        """The run with the latest time."""
+
+    def run_count(self) -> int:
+        """How many runs there are."""
+
+    def milestones(self) -> Sequence[Run]:
+        """The first run and each in which something changed, oldest first. Cheap at any age.
+
+        Something changed if the run has changes or alerts, or if its configured network, its
+        result or the size of a live margin differs from that of the run before.
+        """
+
+    def observation(self, run: Run) -> Observation:
+        """The run's snapshot and result, with who was validating and the live margins."""
+
+    def details(self, run: Run) -> RunDetails:
+        """The run's changes and alerts."""
+
+    def open_alerts(self) -> Sequence[OpenAlert]:
+        """The conditions that are open now."""

@@ -1,0 +1,37 @@
+"""Fixtures that every test can use, and the rule that CI skips nothing."""
+
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import SHARED
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The directory with the real snapshots (`data/`) and their right answers (`expected/`)."""
+    if not (SHARED / "data").is_dir():
+        pytest.skip("the real snapshots are not in ../shared")
+    return SHARED
+
+
+@pytest.fixture(autouse=True)
+def _no_settings_from_the_environment(monkeypatch):
+    for name in list(os.environ):
+        if name.startswith(("FBASMON_", "GITHUB_")):
+            monkeypatch.delenv(name)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI") == "true":
+        report.outcome = "failed"
+        report.longrepr = f"A skip is a failure under CI=true: {report.longrepr}"
+    return report
