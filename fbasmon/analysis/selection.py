@@ -1,0 +1,88 @@
+"""Which nodes form the core, which follow it, and which are excluded by a second quorum."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from fbasmon.analysis.fbas import (
+    Fbas,
+    components,
+    greatest_quorum,
+    reachable,
+    restrict,
+    trust_graph,
+)
+from fbasmon.model.result import CoreSelection, Verdict
+
+_FOLLOWERS_DECIDED = (
+    "Several components hold a quorum, and the core is the one with most followers. Followers can "
+    "be faked: to be sure, pass --anchor KEY or set `anchors` to keys of the real top tier."
+)
+_KEY_DECIDED = (
+    "Several components hold a quorum and have equally many followers, so the smallest key chose "
+    "the core. To choose it yourself, pass --anchor KEY or set `anchors`."
+)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The two scopes, with all that the trust graph alone says of the verdict."""
+
+    core: Fbas
+    network: Fbas
+    excluded: tuple[str, ...] = ()
+    reason: CoreSelection | None = None
+    rival: tuple[frozenset[str], frozenset[str]] | None = None
+    """A quorum of the chosen component and one of another, if another holds one."""
+    verdict: Verdict = "holds"
+    """The verdict unless the core itself has two disjoint quorums."""
+
+
+def select(quorum_sets: Fbas, anchors: Collection[str] = (), *, whole: bool = False) -> Selection:
+    """Find the core and the network."""
+    fbas = restrict(quorum_sets)
+    if not fbas:
+        return Selection({}, {}, verdict="no-quorum")
+    if whole:
+        return Selection(fbas, fbas, reason={"by": "whole", "note": None})
+    candidates = _candidates(fbas)
+    if len(candidates) == 1:
+        core = {key: fbas[key] for key in candidates[0]}
+        return Selection(core, fbas, reason={"by": "only-candidate", "note": None})
+
+    contested = frozenset().union(*candidates)
+    uncontested = fbas.keys() - contested
+    following = {each: greatest_quorum(fbas, uncontested.union(each)) for each in candidates}
+    anchored = {each: len(set(each).intersection(anchors)) for each in candidates}
+    chosen, *others = sorted(candidates, key=lambda c: (-anchored[c], -len(following[c]), c))
+
+    trusted = reachable(trust_graph(fbas), chosen)
+    forks = [
+        other
+        for other in others
+        if other[0] in trusted
+        or anchored[other]
+        or (not anchored[chosen] and len(following[other]) == len(following[chosen]))
+    ]
+    reason: CoreSelection
+    if anchored[chosen] > anchored[others[0]]:
+        reason = {"by": "anchors", "note": None}
+    elif len(following[chosen]) > len(following[others[0]]):
+        reason = {"by": "followers", "note": _FOLLOWERS_DECIDED}
+    else:
+        reason = {"by": "smallest-key", "note": _KEY_DECIDED}
+
+    # Without its rivals the chosen component can fall apart, even into several with a quorum.
+    inner = select({key: fbas[key] for key in following[chosen]}, anchors)
+    rival = greatest_quorum(fbas, chosen), greatest_quorum(fbas, (forks or others)[0])
+    return Selection(
+        inner.core,
+        inner.network,
+        excluded=tuple(sorted(fbas.keys() - inner.network.keys())),
+        reason=reason,
+        rival=inner.rival or rival,
+        verdict="split" if forks or inner.rival else "stray-quorum",
+    )
+
+
+def _candidates(fbas: Fbas) -> list[tuple[str, ...]]:
+    return [component for component in components(fbas) if greatest_quorum(fbas, component)]
