@@ -1,0 +1,74 @@
+"""From bytes, saved in any of the ways that people save them, to text."""
+
+import codecs
+import gzip
+import io
+import zlib
+from typing import IO
+
+from fbasmon.errors import SourceError
+from fbasmon.sources import limits
+
+_GZIP = b"\x1f\x8b"
+_OTHER_ARCHIVES = {
+    b"PK\x03\x04": "zip",
+    b"BZh91AY": "bzip2",
+    b"\xfd7zXZ": "xz",
+    b"\x28\xb5\x2f\xfd": "Zstandard",
+}
+# The mark of UTF-32 LE starts with that of UTF-16 LE, so it is tried first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Without a mark, the zero bytes of the first two characters, which are ASCII, tell the encoding.
+_ZEROS = {
+    (False, True, True, True): "utf-32-le",
+    (True, True, True, False): "utf-32-be",
+    (False, True, False, True): "utf-16-le",
+    (True, False, True, False): "utf-16-be",
+}
+
+
+def read_limited(stream: IO[bytes] | io.BufferedIOBase) -> bytes:
+    """Read a stream to its end, but never much past the size limit."""
+    data = stream.read(limits.MAX_BYTES + 1)
+    limits.check_bytes(len(data))
+    return data
+
+
+def decode(data: bytes) -> str:
+    """Return the text in these bytes, unpacked, with no byte-order mark and `\\n` ending lines."""
+    if data.startswith(_GZIP):
+        data = _gunzip(data)
+    for magic, archive in _OTHER_ARCHIVES.items():
+        if data.startswith(magic):
+            raise SourceError(f"this is a {archive} archive; unpack it first")
+    # DOS tools end a file with Ctrl-Z, and C programs with NUL.
+    text = _characters(data).lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise SourceError("this is binary data, not text; check that this is the right source")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _gunzip(data: bytes) -> bytes:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            return read_limited(stream)
+    except (OSError, EOFError, zlib.error):
+        raise SourceError("the gzip data is truncated or damaged; get it again") from None
+
+
+def _characters(data: bytes) -> str:
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    zeros = tuple(byte == 0 for byte in data[:4])
+    if wide := marked or next((name for each, name in _ZEROS.items() if each == zeros), None):
+        return data.decode(wide, errors="replace")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        # Code pages agree on ASCII, so a wrong guess can garble a name but never a quorum set.
+        return data.decode("cp1252", errors="replace")

@@ -1,0 +1,63 @@
+"""Parsing JSON within the limits, with errors that give a place and never quote the text."""
+
+import json
+import re
+from typing import Any
+
+from fbasmon.errors import SourceError
+from fbasmon.sources import limits
+
+# A level of a quorum set is an object and a list, and a few more levels lead to the outermost.
+_MAX_JSON_DEPTH = 2 * limits.MAX_DEPTH + 8
+_UNFINISHED_TOKEN = re.compile(r"[\w.+\\-]{0,32}\s*")
+
+
+def parse_json(text: str) -> object:
+    """Return the document in the text."""
+    _check_values(text)
+    try:
+        document = json.loads(text, strict=False)
+    except RecursionError:
+        raise limits.too_deep() from None
+    except json.JSONDecodeError as error:
+        raise _syntax_error(error) from None
+    except ValueError:
+        raise limits.exceeded("a number in the JSON has thousands of digits") from None
+    _check_depth(document)
+    return document
+
+
+def _check_values(text: str) -> None:
+    # Counting punctuation overestimates a little, and takes no memory.
+    containers = text.count("[") + text.count("{")
+    if text.count(",") + text.count(":") + 2 * containers <= limits.MAX_VALUES:
+        return
+    if re.search(rf"\[{{{_MAX_JSON_DEPTH}}}", text[:10_000]):
+        raise limits.too_deep()
+    raise limits.exceeded(
+        f"too many entries or values: the limits are {limits.MAX_ENTRIES:,} entries "
+        f"and about {limits.MAX_VALUES:,} JSON values"
+    )
+
+
+def _check_depth(document: object) -> None:
+    level: list[Any] = [[document]]
+    for _ in range(_MAX_JSON_DEPTH):
+        level = [
+            child
+            for parent in level
+            for child in (parent.values() if type(parent) is dict else parent)
+            if type(child) is dict or type(child) is list
+        ]
+    if level:
+        raise limits.too_deep()
+
+
+def _syntax_error(error: json.JSONDecodeError) -> SourceError:
+    place = f"line {error.lineno}, column {error.colno}"
+    if error.msg == "Extra data":
+        return SourceError(f"invalid JSON: more text follows the document at {place}; remove it")
+    if error.msg.startswith("Unterminated") or _UNFINISHED_TOKEN.fullmatch(error.doc, error.pos):
+        return SourceError(f"invalid JSON: it is truncated at {place}; get the whole of it again")
+    reason = error.msg.removesuffix(" at")
+    return SourceError(f"invalid JSON at {place} ({reason}); correct it or get it again")

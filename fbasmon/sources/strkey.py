@@ -1,0 +1,37 @@
+"""Stellar's text form of keys (SEP-23): a version byte, 32 bytes and a checksum, in base32."""
+
+import base64
+import binascii
+import re
+
+_PUBLIC = 0x30
+_SEED = 0x90
+_SHAPE = re.compile("[A-Z2-7]{56}")
+
+
+def is_public_key(text: str) -> bool:
+    """Whether the text is a whole public key with the right checksum."""
+    return _decode(_PUBLIC, text) is not None
+
+
+def public_key_of(seed: str) -> str | None:
+    """Return the public key of a secret seed, or None if the seed does not decode."""
+    private = _decode(_SEED, seed)
+    if private is None:
+        return None
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+    public = Ed25519PrivateKey.from_private_bytes(private).public_key()
+    return _encode(_PUBLIC, public.public_bytes_raw())
+
+
+def _encode(version: int, key: bytes) -> str:
+    data = bytes([version]) + key
+    return base64.b32encode(data + binascii.crc_hqx(data, 0).to_bytes(2, "little")).decode()
+
+
+def _decode(version: int, text: str) -> bytes | None:
+    if not _SHAPE.fullmatch(text):
+        return None
+    key = base64.b32decode(text)[1:-2]
+    return key if _encode(version, key) == text else None
