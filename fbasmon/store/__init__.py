@@ -1,0 +1,5 @@
+"""History on disk. docs/store.md describes the format."""
+
+from fbasmon.store.store import Store
+
+__all__ = ["Store"]

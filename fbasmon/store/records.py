@@ -1,0 +1,156 @@
+"""The record of one run, and the file name that sums it up."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, fields, replace
+from datetime import UTC, datetime
+from typing import Any, TypeVar
+
+from fbasmon.model.events import Alert, Change
+from fbasmon.model.history import RunDetails
+from fbasmon.model.snapshot import Snapshot
+from fbasmon.store.documents import COPY, checksum, require
+from fbasmon.store.packing import Packer, pack_nodes, unpack_nodes
+from fbasmon.store.results import Live
+from fbasmon.store.snapshots import with_liveness
+
+Record = dict[str, Any]
+Event = TypeVar("Event", Change, Alert)
+
+RUN_FILE = re.compile(
+    r"(?P<id>\d{8}T\d{6}Z)-(?P<shape>[0-9a-f]{8})-(?P<digest>[0-9a-f]{16})(?P<news>-news)?" + COPY
+)
+_CIRCUMSTANCES = ("time", "source", "source_time", "updated", "backfilled", "uncarried", "demo")
+_OBSERVATION = ("snapshot", "down", "unreported", "result", "live", "live_missing")
+
+
+def whole_second(time: datetime) -> datetime:
+    """Return the time as a run has it."""
+    return time.astimezone(UTC).replace(microsecond=0)
+
+
+def time_text(time: datetime) -> str:
+    """Return ISO 8601 in UTC."""
+    return time.astimezone(UTC).isoformat().replace("+00:00", "Z")
+
+
+def run_id(time: datetime) -> str:
+    """Return the start of the name of a run's file. Such texts sort as their times do."""
+    return re.sub("[-:]", "", time_text(whole_second(time)))
+
+
+def encode_snapshot(address: str, snapshot: Snapshot) -> Record:
+    """Return the fields that say which network it was, and who was validating."""
+    unreported = {node.key for node in snapshot.nodes if node.validating is None}
+    return {
+        "snapshot": address,
+        "down": pack_nodes(snapshot, snapshot.down),
+        "unreported": pack_nodes(snapshot, unreported),
+    }
+
+
+def decode_snapshot(record: Record, configured: Snapshot) -> Snapshot:
+    """Return the snapshot as the run saw it."""
+    seen = with_liveness(
+        configured,
+        unpack_nodes(configured, record["down"]),
+        unpack_nodes(configured, record["unreported"]),
+    )
+    time, updated = (record.get(name) for name in ("source_time", "updated"))
+    return replace(
+        seen,
+        time=time and datetime.fromisoformat(time),
+        updated=updated and datetime.fromisoformat(updated),
+    )
+
+
+def encode_times(snapshot: Snapshot) -> Record:
+    """Return the times that the source gave."""
+    times = {"source_time": snapshot.time, "updated": snapshot.updated}
+    return {name: time_text(time) for name, time in times.items() if time}
+
+
+def encode_live(live: Live, packer: Packer) -> Record:
+    """Return the fields for the live margins."""
+    return {"live": packer.pack(live[0]), "live_missing": live[1]}
+
+
+def decode_live(record: Record, packer: Packer) -> Live:
+    """Return the run's live margins."""
+    return packer.unpack(record["live"]), packer.unpack(record["live_missing"])
+
+
+def encode_details(details: RunDetails, packer: Packer) -> Record:
+    """Return the fields for what the run found."""
+    return {
+        "source": details.source,
+        "backfilled": details.backfilled,
+        "changes": packer.pack([asdict(change) for change in details.changes]),
+        "alerts": packer.pack([asdict(alert) for alert in details.alerts]),
+        "carried": packer.pack(details.carried),
+    }
+
+
+def decode_details(record: Record, packer: Packer) -> RunDetails:
+    """Return what the run found."""
+    return RunDetails(
+        source=record["source"],
+        changes=tuple(decode_event(Change, each) for each in packer.unpack(record["changes"])),
+        alerts=tuple(decode_event(Alert, each) for each in packer.unpack(record["alerts"])),
+        carried=tuple(packer.unpack(record["carried"])),
+        backfilled=record["backfilled"],
+    )
+
+
+def decode_event(kind: type[Event], stored: Mapping[str, Any]) -> Event:
+    """Return a change or an alert, passing over any field that a later release has added."""
+    known = {field.name: stored[field.name] for field in fields(kind) if field.name in stored}
+    known["keys"] = tuple(known["keys"])
+    return kind(**known)
+
+
+def digest(record: Record) -> str:
+    """Return the checksum of what the run found, whenever and wherever it found it."""
+    return checksum({name: record[name] for name in record if name not in _CIRCUMSTANCES}, 16)
+
+
+def has_news(record: Record) -> bool:
+    """Whether the run has changes or alerts."""
+    return bool(record["changes"] or record["alerts"])
+
+
+def same_observation(one: Record, other: Record) -> bool:
+    """Whether two runs saw the same network in the same state, with the same figures."""
+    return all(one[name] == other[name] for name in _OBSERVATION)
+
+
+def as_reported(record: Record) -> Record:
+    """Return the fields of `encode_snapshot` from before any value was carried over a data gap."""
+    return record.get("uncarried") or {n: record[n] for n in ("snapshot", "down", "unreported")}
+
+
+def stem(record: Record) -> str:
+    """Return `runs/MONTH/TIME-SHAPE-DIGEST`, and `-news` if the run has changes or alerts.
+
+    The shape differs if the network, the result or the size of a live margin does.
+    """
+    sizes = {
+        grouping: pair and pair["blocking"] and pair["blocking"]["size"]
+        for grouping, pair in (record["live"] or {}).items()
+    }
+    shape = checksum([record["snapshot"], record["result"], sizes], 8)
+    name = f"{run_id(datetime.fromisoformat(record['time']))}-{shape}-{digest(record)}"
+    return f"runs/{record['time'][:7]}/{name}{'-news' if has_news(record) else ''}"
+
+
+def parse(file: re.Match[str], data: bytes) -> Record:
+    """Return the record in a run's file, which must agree with the file's name."""
+    record: Record = json.loads(data)
+    require(digest(record) == file["digest"])
+    require(re.sub("[-:]", "", record["time"]) == file["id"])
+    require(isinstance(record["source"], str))
+    require(isinstance(record["backfilled"], bool) and isinstance(record["demo"], bool))
+    for name in record.keys() & {"source_time", "updated"}:
+        datetime.fromisoformat(record[name])
+    return record

@@ -1,0 +1,92 @@
+"""Results of configured networks. What depends on who is validating belongs to a run instead."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache, partial
+from typing import Any
+
+from fbasmon.model.options import Options
+from fbasmon.model.result import LiveMargins, Missing, Result
+from fbasmon.store.documents import COPY, DamageError, Documents, checksum, decode
+from fbasmon.store.packing import Packer
+
+Live = tuple[LiveMargins | None, list[Missing]]
+"""The live margins, and those of them that are missing."""
+
+RESULT_FILE = re.compile(rf"(?P<name>[0-9a-f]{{32}}-[0-9a-f]{{16}}){COPY}")
+
+
+def live_part(result: Result) -> Live:
+    """Return what depends on who is validating."""
+    return result["margins"]["live"], [each for each in result["missing"] if _is_live(each)]
+
+
+def with_live(result: Result, live: Live) -> Result:
+    """Return the result with other live margins."""
+    missing = [each for each in result["missing"] if not _is_live(each)]
+    return {
+        **result,
+        "margins": {**result["margins"], "live": live[0]},
+        "missing": missing + live[1],
+    }
+
+
+def _is_live(missing: Missing) -> bool:
+    return missing["what"].startswith("margins.live")
+
+
+class Results:
+    """The `results` directory. A result's name is `ADDRESS-CHECKSUM`.
+
+    The address covers the question: snapshot, parameters and engine. It can have several answers,
+    since a larger budget may complete one, and an older run keeps the answer that it had.
+    """
+
+    def __init__(self, documents: Documents) -> None:
+        self._documents = documents
+        self._read = lru_cache(maxsize=8)(self._read_file)
+
+    def load(self, name: str, packer: Packer) -> Result:
+        """Return the named result, with no live margins."""
+        result: Result = packer.unpack(self._read(name)["result"])
+        return result
+
+    def find(self, address: str, options: Options) -> str | None:
+        """Name the fullest answer, unless these options allow a fuller one than was ever tried."""
+        answers = dict(self._answers(address))
+        if not any(_suffices(answer.get("limits"), options) for answer in answers.values()):
+            return None
+        return min(answers, key=lambda name: answers[name].get("limits", {}).get("missing", 0))
+
+    def name_of(self, address: str, result: Result, packer: Packer) -> str | None:
+        """Name the stored answer that equals this result, whatever budget it took."""
+        packed = packer.pack(with_live(result, (None, [])))
+        return next((name for name, it in self._answers(address) if it["result"] == packed), None)
+
+    def add(self, address: str, result: Result, packer: Packer, options: Options) -> str:
+        """Store a result and return its name."""
+        result = with_live(result, (None, []))
+        document = {"result": packer.pack(result)}
+        if missing := len(result["missing"]):
+            limits = {"budget": options.budget, "memory": options.memory, "missing": missing}
+            document["limits"] = limits
+        content = checksum(document, 16)
+        name = f"{address}-{content}"
+        self._documents.add(f"results/{name}", document, partial(decode, expected=content))
+        return name
+
+    def _answers(self, address: str) -> Iterator[tuple[str, dict[str, Any]]]:
+        for file in self._documents.names("results"):
+            if file.startswith(address) and (found := RESULT_FILE.fullmatch(file)):
+                with suppress(DamageError):
+                    yield found["name"], self._read(found["name"])
+
+    def _read_file(self, name: str) -> dict[str, Any]:
+        parse = partial(decode, expected=name.partition("-")[2])
+        document: dict[str, Any] = self._documents.read_any_copy(f"results/{name}", parse)
+        return document
+
+
+def _suffices(limits: dict[str, float] | None, options: Options) -> bool:
+    return not limits or (options.budget <= limits["budget"] and options.memory <= limits["memory"])

@@ -1,0 +1,246 @@
+"""The store as the other stages see it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from fbasmon.errors import StoreError
+from fbasmon.model.events import Alert
+from fbasmon.model.history import Observation, OpenAlert, Run, RunDetails
+from fbasmon.model.options import Options
+from fbasmon.model.result import Result
+from fbasmon.model.snapshot import Snapshot
+from fbasmon.store import directory, records
+from fbasmon.store.analyses import Analyses
+from fbasmon.store.documents import DamageError, Documents
+from fbasmon.store.records import Record
+from fbasmon.store.results import Results, live_part, with_live
+from fbasmon.store.snapshots import Snapshots, address_of
+from fbasmon.store.state import load_state, save_state
+from fbasmon.store.timeline import SECOND, RunFile, Timeline
+
+
+class Store:
+    """A directory of runs; a `model.history.History`. Only `analyze` may be called from threads.
+
+    Each damaged file that is met is named once, as a logged warning, and left alone.
+    """
+
+    def __init__(self, documents: Documents) -> None:
+        self._documents = documents
+        self._timeline = Timeline(documents)
+        self._snapshots = Snapshots(documents)
+        self._results = Results(documents)
+        self._analyses = Analyses(documents, self._results, self._timeline)
+        self._demo = self._runs_are_demo()
+
+    @classmethod
+    def open(cls, path: Path) -> Store:
+        """Open a store for reading. That needs no lock, and changes nothing."""
+        documents = Documents(Path(path))
+        directory.require_store(documents)
+        return cls(documents)
+
+    @classmethod
+    @contextmanager
+    def writing(
+        cls, path: Path, *, demo: bool = False, wait: float = directory.LOCK_WAIT
+    ) -> Iterator[Store]:
+        """Open or create a store as its only writer, waiting `wait` seconds for another."""
+        documents = Documents(Path(path))
+        with directory.locked(documents, wait):
+            store = cls(documents)
+            if store._demo not in (None, demo):
+                held, new = ("real runs", "the demo") if demo else ("demo runs", "real runs")
+                raise StoreError(
+                    f"The store in {path} holds {held}, and cannot also take {new}. "
+                    "Choose another directory with --data."
+                )
+            store._demo = demo
+            yield store
+
+    @property
+    def demo(self) -> bool:
+        """Whether the runs are invented."""
+        return bool(self._demo)
+
+    def _runs_are_demo(self) -> bool | None:
+        newest = self._timeline.sound(self._timeline.files[::-1])
+        return next((record["demo"] for _, record in newest), None)
+
+    def runs(self) -> Sequence[Run]:
+        """Every run, oldest first, including any that is damaged."""
+        return [file.run for file in self._timeline.files]
+
+    def run_count(self) -> int:
+        """How many runs there are."""
+        return len(self._timeline.files)
+
+    def milestones(self) -> Sequence[Run]:
+        """The first run and each in which something changed, oldest first."""
+        return self._timeline.milestones()
+
+    def latest(self) -> Run | None:
+        """The newest run that loads."""
+        return self._newest(self._timeline.files)
+
+    def run_at(self, time: datetime) -> Run | None:
+        """The newest run that loads, at or before a time."""
+        return self._newest(self._timeline.until(time))
+
+    def _newest(self, files: list[RunFile]) -> Run | None:
+        for file, record in self._timeline.sound(files[::-1]):
+            with suppress(DamageError):
+                self._results.load(record["result"], self._snapshots.load(record["snapshot"])[1])
+                return file.run
+        return None
+
+    def find(self, text: str) -> Run | None:
+        """The run meant by "latest", "previous", an id, or an ISO time as in `run_at`.
+
+        A date alone means the end of that day, and a time with no zone is UTC.
+        """
+        if text in ("latest", "previous"):
+            latest = self.latest()
+            return self.run_at(latest.time - SECOND) if latest and text == "previous" else latest
+        try:
+            time = datetime.fromisoformat(
+                text if ":" in text or "T" in text else f"{text}T23:59:59"
+            )
+        except ValueError:
+            return None
+        return self.run_at(time if time.tzinfo else time.replace(tzinfo=UTC))
+
+    def has(self, time: datetime) -> bool:
+        """Whether a sound run has exactly this time."""
+        return bool(self._timeline.following(records.whole_second(time)))
+
+    def holds(self, snapshot: Snapshot, time: datetime) -> bool:
+        """Whether a run has already stored this snapshot for this time."""
+        snapshot = snapshot.without_watchers()
+        wanted = records.encode_snapshot(address_of(snapshot), snapshot)
+        # A live run does not keep what its source said during a data gap.
+        return any(
+            records.as_reported(record) == wanted
+            or (record["carried"] and not record["backfilled"])
+            for _, record in self._timeline.following(records.whole_second(time))
+        )
+
+    def observation(self, run: Run) -> Observation:
+        """The run's snapshot and result, with who was validating and the live margins."""
+        record = self._record(run)
+        configured, packer = self._snapshots.load(record["snapshot"])
+        result = self._results.load(record["result"], packer)
+        live = records.decode_live(record, packer)
+        snapshot = records.decode_snapshot(record, configured)
+        return Observation(snapshot, with_live(result, live), run.time)
+
+    def reported(self, run: Run) -> Snapshot:
+        """A backfilled run's snapshot with no value carried over a data gap."""
+        record = self._record(run)
+        record |= records.as_reported(record)
+        return records.decode_snapshot(record, self.recall(record["snapshot"]))
+
+    def details(self, run: Run) -> RunDetails:
+        """The run's changes and alerts."""
+        record = self._record(run)
+        return records.decode_details(record, self._snapshots.load(record["snapshot"])[1])
+
+    def _record(self, run: Run) -> Record:
+        return self._timeline.read(self._timeline.file_of(run))
+
+    def analyze(
+        self, snapshot: Snapshot, options: Options, *, progress: Callable[[str], None] | None = None
+    ) -> Result:
+        """Return the snapshot's result, computing only what is not stored."""
+        return self._analyses.analyze(snapshot.without_watchers(), options, progress)
+
+    def keep(self, snapshot: Snapshot) -> str:
+        """Store the configured network, and return its address."""
+        return self._snapshots.add(snapshot)
+
+    def recall(self, address: str) -> Snapshot:
+        """Return a kept network. It has no time, and does not say who is validating."""
+        return self._snapshots.load(address)[0]
+
+    def add(self, observation: Observation, options: Options, details: RunDetails) -> Run:
+        """Store a run, at any place in the history, and return it.
+
+        If its second is taken it gets the next free one, unless it would only repeat the run
+        before that: then nothing is added, and that run is returned.
+        """
+        time = records.whole_second(observation.time or datetime.now(UTC))
+        record = self._new_record(observation, options, details)
+        for file, last in self._timeline.following(time)[-1:]:
+            nothing_new = not records.has_news(record) or records.digest(record) == file.run.digest
+            if nothing_new and records.same_observation(record, last):
+                return file.run
+            time = file.time + SECOND
+        return self._timeline.put({"time": records.time_text(time), **record})
+
+    def revise(
+        self, run: Run, observation: Observation, options: Options, details: RunDetails
+    ) -> Run:
+        """Replace what a backfilled run found, now that more of its past is known."""
+        former = self._record(run)
+        record = self._new_record(observation, options, details)
+        if records.as_reported(record) != records.as_reported(former):
+            record["uncarried"] = records.as_reported(former)
+        return self._replace(run, record)
+
+    def revise_details(self, run: Run, details: RunDetails) -> Run:
+        """Replace a run's details, and keep what it observed."""
+        record = self._record(run)
+        packer = self._snapshots.load(record["snapshot"])[1]
+        return self._replace(run, record | records.encode_details(details, packer))
+
+    def _replace(self, run: Run, record: Record) -> Run:
+        file = self._timeline.file_of(run)
+        time = {"time": records.time_text(run.time)}
+        return self._timeline.put(time | record | time, replacing=file)
+
+    def _new_record(
+        self, observation: Observation, options: Options, details: RunDetails
+    ) -> Record:
+        """Store all that a record will point to, so that a crash never leaves it dangling."""
+        snapshot = observation.snapshot.without_watchers()
+        address = self.keep(snapshot)
+        packer = self._snapshots.load(address)[1]
+        return {
+            "demo": self.demo,
+            **records.encode_times(snapshot),
+            **records.encode_snapshot(address, snapshot),
+            "result": self._analyses.keep(snapshot, observation.result, options),
+            **records.encode_live(live_part(observation.result), packer),
+            **records.encode_details(details, packer),
+        }
+
+    def state(self, name: str) -> dict[str, Any]:
+        """A small document that an earlier run saved; `{}` if it is absent or damaged."""
+        return load_state(self._documents, self._state_name(name))
+
+    def save_state(self, name: str, value: Mapping[str, Any]) -> None:
+        """Replace a small JSON document."""
+        after = max((file.parts["id"] for file in self._timeline.files[-1:]), default="")
+        save_state(self._documents, self._state_name(name), value, after)
+
+    def _state_name(self, name: str) -> str:
+        # A store with no run yet can become either kind, and must not inherit the other's state.
+        return f"demo-{name}" if self.demo else name
+
+    def open_alerts(self) -> Sequence[OpenAlert]:
+        """The conditions that are open now."""
+        return [
+            OpenAlert(records.decode_event(Alert, each), datetime.fromisoformat(each["since"]))
+            for each in self.state("open").get("alerts", ())
+        ]
+
+    def save_open_alerts(self, alerts: Sequence[OpenAlert]) -> None:
+        """Replace the conditions that are open."""
+        stored = [asdict(each.alert) | {"since": records.time_text(each.since)} for each in alerts]
+        self.save_state("open", {"alerts": stored} if stored else {})
