@@ -1,0 +1,28 @@
+"""The heartbeat, for a service that raises its own alarm when the monitor goes quiet."""
+
+from functools import partial
+
+from fbasmon import __version__
+from fbasmon.notify import deadline
+
+
+def heartbeat(url: str, *, ok: bool) -> str | None:
+    """Request the URL if the run went well. Return a printable failure, if there was one.
+
+    Services differ in how a failure is reported, but every one of them understands silence.
+    """
+    if not ok:
+        return None
+    [failure] = deadline.attempt_all([partial(_request, url)])
+    return failure and f"The heartbeat failed: {failure}. Check the heartbeat setting."
+
+
+def _request(url: str) -> str | None:
+    import requests
+
+    headers = {"User-Agent": f"fbasmon/{__version__}"}
+    try:
+        with requests.get(url, headers=headers, timeout=deadline.SECONDS, stream=True) as response:
+            return None if response.ok else f"HTTP {response.status_code}"
+    except requests.ConnectionError:
+        return "no connection"
