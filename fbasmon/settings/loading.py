@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fbasmon.errors import SourceError, UsageError
-from fbasmon.settings.masking import is_url, mask_source
+from fbasmon.settings.masking import is_url
 from fbasmon.settings.schema import ABOUT, Settings
 from fbasmon.settings.values import WrongValue, closest, quoted
 
@@ -103,8 +103,8 @@ def _read(path: Path) -> dict[str, object]:
 
     try:
         return tomllib.loads(read_text(path))
-    except (SourceError, OSError) as error:
-        raise UsageError(f"Cannot read the settings: {mask_source(str(error))}") from None
+    except SourceError as error:
+        raise UsageError(f"Cannot read the settings: {error}") from None
     except (ValueError, RecursionError) as error:
         # The parser's own words can quote the line, and the line can hold a secret.
         place = re.search(r"at (line \d+, column \d+)\)$", str(error))

@@ -26,7 +26,7 @@ T = TypeVar("T")
 
 OFF = "off"
 # A comma inside a URL, as between the recipients of an e-mail, separates nothing.
-BETWEEN_URLS = rf"\s*\n\s*|[\s,]+(?={SCHEME})"
+BETWEEN_URLS = rf"\s*\n\s*|[\s,;]+(?={SCHEME})"
 
 
 class WrongValue(Exception):
