@@ -4,6 +4,7 @@ import re
 
 from fbasmon.errors import SourceError
 from fbasmon.model.snapshot import Snapshot
+from fbasmon.sources.core_config import CoreConfig, read_core_config
 from fbasmon.sources.core_json import FULL_QUERY, read_core_json
 from fbasmon.sources.fields import Fields
 from fbasmon.sources.json_text import parse_json
@@ -14,6 +15,9 @@ from fbasmon.sources.radar import read_network, read_nodes
 _MARKUP = re.compile(r"\s*+<")
 # A bracket also opens a table of stellar-core.cfg, whose name is in capitals.
 _JSON = re.compile(r"""\s*+(\{|\[(?!\[?[ \t]*+[A-Z][A-Z_]))""")
+_CORE_CONFIG = re.compile(
+    r"(?m)^[ \t]*+(\[++[ \t]*+)?(VALIDATORS|HOME_DOMAINS|QUORUM_SET|NODE_|NETWORK_PASS|DATABASE)"
+)
 # `stellar-core http-command` logs a few lines before it prints the reply.
 _LOG_LINES = re.compile(r"(\d{4}-\d\d-\d\dT[\d:.]+ [^\n\[]*\[\w+ [A-Z]+\][^\n{]*\n?){1,100}")
 
@@ -25,7 +29,17 @@ def read_snapshot(text: str) -> Snapshot:
     _check_is_data(text)
     if _JSON.match(text):
         return _read_document(parse_json(text))
+    if _CORE_CONFIG.search(text, 0, 2**20):
+        return read_core_config(text).as_network()
     raise _unknown_format()
+
+
+def read_configuration(text: str, own_key: str | None) -> CoreConfig:
+    """Return the `stellar-core.cfg` that a text must be."""
+    _check_is_data(text)
+    if _JSON.match(text):
+        raise SourceError("this is JSON, not a configuration; give a stellar-core.cfg")
+    return read_core_config(text, own_key)
 
 
 def read_organization_list(text: str) -> list[Organization]:

@@ -10,8 +10,9 @@ from types import MappingProxyType
 
 from fbasmon.errors import SourceError
 from fbasmon.model.snapshot import Snapshot
+from fbasmon.sources.core_config import CoreConfig
 from fbasmon.sources.decoding import decode, read_limited
-from fbasmon.sources.formats import read_organization_list, read_snapshot
+from fbasmon.sources.formats import read_configuration, read_organization_list, read_snapshot
 from fbasmon.sources.labels import STANDARD_INPUT, Source, label, scheme
 from fbasmon.sources.organizations import with_organizations
 
@@ -70,6 +71,12 @@ def load_first(
         else:
             return snapshot, label(source)
     raise SourceError(". Then ".join(dict.fromkeys(failures)) or "no source is set; give --source")
+
+
+def load_core_config(path: Source, *, own_key: str | None = None) -> CoreConfig:
+    """Return what a `stellar-core.cfg` says. `own_key` stands for the node itself."""
+    with _naming(path):
+        return read_configuration(decode(_read_file(path)), own_key)
 
 
 def read_text(path: Source) -> str:
