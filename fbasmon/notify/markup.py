@@ -8,7 +8,7 @@ from dataclasses import dataclass
 # After the first character of a mention, a tag, a link or a URL.
 _TRIGGER = re.compile(r"(?<=@)(?=[\w&!])|(?<=<)(?=\S)|(?<=\])(?=\()|(?<=:)(?=//)")
 # An underscore inside a word means nothing, and neither does an ampersand outside an entity.
-_MARKDOWN = re.compile(r"[\\`*~|<>\[\]]|(?<![^\W_])_|_(?![^\W_])|&(?=#?\w+;)")
+_MARKDOWN = re.compile(r"[\\`*~|$<>\[\]]|(?<![^\W_])_|_(?![^\W_])|&(?=#?\w+;)")
 
 
 def defuse(text: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from fbasmon.notify.markup import Markup, defuse
-from fbasmon.notify.notice import Notice, by_urgency
+from fbasmon.notify.notice import Notice, by_urgency, label
 from fbasmon.notify.outbox import Backlog
 from fbasmon.settings import Settings
 from fbasmon.text import plain, plural
@@ -33,7 +33,7 @@ class Message:
     def title(self) -> str:
         """What a lock screen shows. It holds no stranger's text."""
         others = len(self.backlog.notices) - 1
-        title = f"{plain(self.settings.title or 'fbasmon', 60)}: {_label(self.lead)}"
+        title = f"{plain(self.settings.title or 'fbasmon', 60)}: {label(self.lead)}"
         return f"{title} and {others} more" if others else title
 
     def bodies(self, markup: Markup) -> Iterator[str]:
@@ -61,9 +61,4 @@ class Message:
         # Our own words open the line, so a name can never make it a heading, a list or a command.
         time = datetime.fromisoformat(notice.time)
         when = "" if time == self.time.replace(microsecond=0) else f", {time:%Y-%m-%d %H:%M} UTC"
-        return f"{_label(notice)}{when}: {defuse(plain(notice.message, length))}"
-
-
-def _label(notice: Notice) -> str:
-    word = notice.state if notice.state == "resolved" else notice.severity
-    return f"{notice.rule} ({word})"
+        return f"{label(notice)}{when}: {defuse(plain(notice.message, length))}"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from fbasmon.model.events import SEVERITIES, Severity
+from fbasmon.model.events import SEVERITIES, Alert, Severity
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,11 @@ class Notice:
     severity: Severity
     state: Literal["raised", "resolved"]
     message: str
+
+
+def label(alert: Alert | Notice) -> str:
+    """Return `halted (critical)`, or `halted (resolved)`."""
+    return f"{alert.rule} ({alert.state if alert.state == 'resolved' else alert.severity})"
 
 
 def by_urgency(notices: Sequence[Notice]) -> list[Notice]:

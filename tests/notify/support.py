@@ -1,0 +1,38 @@
+"""Alerts to send, and a monitor's part in sending them."""
+
+import json
+from datetime import UTC, datetime, timedelta
+
+from fbasmon.model.events import Alert
+from fbasmon.notify import deliver
+from fbasmon.settings import Settings
+
+START = datetime(2026, 1, 5, 12, tzinfo=UTC)
+ALARM = Alert("halted", "critical", "raised", "No quorum: org1.example is down.")
+RECOVERY = Alert("halted", "critical", "resolved", "There is a quorum again.")
+
+
+def webhook(server, path="/hook"):
+    return server.url.replace("http", "json") + path
+
+
+def bodies(server):
+    return [request.json["message"] for request in server.requests]
+
+
+class Monitor:
+    """Hourly runs that hand their outbox on as JSON text."""
+
+    def __init__(self, *urls, **settings):
+        self.settings = Settings(notify=urls, **settings)
+        self.stored = "{}"
+        self.time = START
+
+    def run(self, *alerts):
+        page = f"runs/{self.time:%H}.html"
+        delivery = deliver(
+            json.loads(self.stored), alerts, self.settings, time=self.time, page=page
+        )
+        self.stored = json.dumps(delivery.outbox)
+        self.time += timedelta(hours=1)
+        return delivery.failures
