@@ -1,5 +1,6 @@
 """What is odd about a snapshot: one short warning for each kind of oddity."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection
 
 from fbasmon.model.names import Names
@@ -34,9 +35,12 @@ def _oddities(
     snapshot: Snapshot, top_tier: Collection[str]
 ) -> list[tuple[str, Collection[str], str]]:
     sets = {node.key: node.quorum_set for node in snapshot.nodes if node.quorum_set}
+    sharing = defaultdict(list)
+    for key, quorum_set in sets.items():
+        sharing[quorum_set].append(key)
 
     def owners(test: Callable[[QuorumSet], bool]) -> set[str]:
-        return {key for key, quorum_set in sets.items() if test(quorum_set)}
+        return {key for quorum_set, keys in sharing.items() if test(quorum_set) for key in keys}
 
     beyond_reach = owners(lambda found: any(each.threshold > each.size for each in found.walk()))
     unsatisfied = owners(lambda found: not found.satisfied_by(snapshot.quorum_sets))

@@ -3,8 +3,10 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
-from typing import IO
+from contextlib import suppress
+from typing import IO, NamedTuple
 
 from fbasmon.errors import SourceError
 from fbasmon.sources import limits
@@ -30,6 +32,20 @@ _ZEROS = {
     (False, True, False, True): "utf-16-le",
     (True, False, True, False): "utf-16-be",
 }
+_WESTERN = "cp1252"
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_MAX_STRAY_BYTES = 100_000
+# In these code pages a backslash can be half of a character. It shows where it escapes nothing,
+# or only the quote that ends a string.
+_DOUBLE_BYTE_CODE_PAGES = ("cp932", "cp936", "cp950")
+_SECOND_BYTE_BACKSLASH = re.compile(rb'\\(?<=[\x81-\xfe]\\)(?:[^\\/bfnrtu"]|"[,}\]\r\n])')
+
+
+class Decoded(NamedTuple):
+    """A text, and the code page that had to be guessed for it, if any."""
+
+    text: str
+    guess: str | None = None
 
 
 def read_limited(stream: IO[bytes] | io.BufferedIOBase) -> bytes:
@@ -39,18 +55,19 @@ def read_limited(stream: IO[bytes] | io.BufferedIOBase) -> bytes:
     return data
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes) -> Decoded:
     """Return the text in these bytes, unpacked, with no byte-order mark and `\\n` ending lines."""
     if data.startswith(_GZIP):
         data = _gunzip(data)
     for magic, archive in _OTHER_ARCHIVES.items():
         if data.startswith(magic):
             raise SourceError(f"this is a {archive} archive; unpack it first")
+    text, guess = _characters(data)
     # DOS tools end a file with Ctrl-Z, and C programs with NUL.
-    text = _characters(data).lstrip("\ufeff").rstrip("\x1a\0")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise SourceError("this is binary data, not text; check that this is the right source")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return Decoded(text.replace("\r\n", "\n").replace("\r", "\n"), guess)
 
 
 def _gunzip(data: bytes) -> bytes:
@@ -61,14 +78,28 @@ def _gunzip(data: bytes) -> bytes:
         raise SourceError("the gzip data is truncated or damaged; get it again") from None
 
 
-def _characters(data: bytes) -> str:
+def _characters(data: bytes) -> Decoded:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     zeros = tuple(byte == 0 for byte in data[:4])
     if wide := marked or next((name for each, name in _ZEROS.items() if each == zeros), None):
-        return data.decode(wide, errors="replace")
-    data = data.removeprefix(codecs.BOM_UTF8)
+        return Decoded(data.decode(wide, errors="replace"))
     try:
-        return data.decode()
+        return Decoded(data.decode())
     except UnicodeDecodeError:
-        # Code pages agree on ASCII, so a wrong guess can garble a name but never a quorum set.
-        return data.decode("cp1252", errors="replace")
+        pass
+    # Code pages agree on ASCII, so a wrong guess can garble a name but never a quorum set.
+    if _SECOND_BYTE_BACKSLASH.search(data):
+        for code_page in _DOUBLE_BYTE_CODE_PAGES:
+            with suppress(UnicodeDecodeError):
+                return Decoded(data.decode(code_page), code_page)
+    # A UTF-8 file that was edited under a code page keeps what is still right in it.
+    text, strays = _STRAY_BYTE.subn(
+        lambda found: _western(found[0].encode(errors="surrogateescape")),
+        data.decode(errors="surrogateescape"),
+        count=_MAX_STRAY_BYTES,
+    )
+    return Decoded(text if strays < _MAX_STRAY_BYTES else _western(data), _WESTERN)
+
+
+def _western(data: bytes) -> str:
+    return data.decode(_WESTERN, errors="replace")

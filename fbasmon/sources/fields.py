@@ -26,6 +26,15 @@ def encodable(text: str) -> str:
     return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 
 
+def parse_time(text: str) -> datetime | None:
+    """Return an ISO 8601 time in UTC, which it is in unless it says otherwise."""
+    try:
+        time = datetime.fromisoformat(text)
+        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        return None
+
+
 def node_owner(key: str) -> str:
     """Return how an error names a node."""
     return f"node {plain(key, 64)}"
@@ -71,12 +80,8 @@ class Fields:
         return self._expect(value, int, label or name)
 
     def time(self, name: str) -> datetime | None:
-        """An ISO 8601 time, in UTC unless it says otherwise. Other text counts as no time."""
-        try:
-            time = datetime.fromisoformat(self.text(name) or "")
-            return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
-        except (ValueError, OverflowError):
-            return None
+        """An ISO 8601 time. Other text counts as no time."""
+        return parse_time(self.text(name) or "")
 
     def items(self, name: str) -> list[object]:
         """A list of anything."""

@@ -28,9 +28,9 @@ def parse_json(text: str) -> object:
 
 
 def _check_values(text: str) -> None:
-    # Counting punctuation overestimates a little, and takes no memory.
+    # Counting punctuation takes no memory. A container costs as much as several small values.
     containers = text.count("[") + text.count("{")
-    if text.count(",") + text.count(":") + 2 * containers <= limits.MAX_VALUES:
+    if text.count(",") + 2 * containers <= limits.MAX_VALUES:
         return
     if re.search(rf"\[{{{_MAX_JSON_DEPTH}}}", text[:10_000]):
         raise limits.too_deep()

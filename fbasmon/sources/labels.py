@@ -6,6 +6,7 @@ from pathlib import PurePath
 from urllib.parse import urlsplit
 
 from fbasmon.sources.fields import encodable
+from fbasmon.sources.strkey import hide_seeds
 from fbasmon.text import plain
 
 Source = str | os.PathLike[str]
@@ -30,7 +31,8 @@ def label(source: Source) -> str:
     if source == STANDARD_INPUT:
         return "standard input"
     text = os.fspath(source)
-    return plain(encodable(_url_label(text) if scheme(source) else _file_label(text)), 120)
+    name = _url_label(text) if scheme(source) else _file_label(text)
+    return plain(encodable(hide_seeds(name)), 120)
 
 
 def _url_label(url: str) -> str:

@@ -7,8 +7,8 @@ MAX_ENTRIES = 50_000
 MAX_QUORUM_SETS = 2_000
 MAX_DEPTH = 16
 """Levels of a quorum set, the outermost included."""
-MAX_VALUES = 5_000_000
-"""Parsed, 64 MB of tiny values would take gigabytes. This many take under 500 MB."""
+MAX_VALUES = 2_750_000
+"""Parsed, 64 MB of tiny values would take gigabytes. Radar needs about 50 an entry."""
 
 
 def exceeded(what: str) -> SourceError:

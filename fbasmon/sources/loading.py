@@ -1,20 +1,25 @@
 """From the name of a source to its snapshot."""
 
+import logging
 import os
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 from types import MappingProxyType
+from typing import TypeVar
 
 from fbasmon.errors import SourceError
 from fbasmon.model.snapshot import Snapshot
+from fbasmon.sources import past
 from fbasmon.sources.core_config import CoreConfig
 from fbasmon.sources.decoding import decode, read_limited
 from fbasmon.sources.formats import read_configuration, read_organization_list, read_snapshot
 from fbasmon.sources.labels import STANDARD_INPUT, Source, label, scheme
 from fbasmon.sources.organizations import with_organizations
+
+_T = TypeVar("_T")
 
 DEFAULT_SOURCES: Mapping[str, str] = MappingProxyType(
     {
@@ -38,16 +43,17 @@ def load(
     its newest scan up to that time. `timeout` is the seconds that one URL may take, `retries`
     included. Every failure is a `SourceError`.
     """
-    if at:
-        at = at.astimezone(UTC) if at.tzinfo else at.replace(tzinfo=UTC)
     with _naming(source):
-        snapshot = read_snapshot(decode(_read(source, at, timeout, retries)))
-        if at:
-            _check_time(snapshot, at)
+        asked = past.time_asked(source, at)
+        snapshot = _parse(source, _read(source, asked, timeout, retries), read_snapshot)
+        # A node list has no time. Someone who wrote `?at=` into its URL takes it on trust.
+        if asked and (at or snapshot.time):
+            past.check_time(snapshot, asked)
     if organizations is None:
         return snapshot
     with _naming(organizations):
-        listed = read_organization_list(decode(_read(organizations, at, timeout, retries)))
+        data = _read(organizations, asked, timeout, retries)
+        listed = _parse(organizations, data, read_organization_list)
     return with_organizations(snapshot, listed)
 
 
@@ -76,13 +82,13 @@ def load_first(
 def load_core_config(path: Source, *, own_key: str | None = None) -> CoreConfig:
     """Return what a `stellar-core.cfg` says. `own_key` stands for the node itself."""
     with _naming(path):
-        return read_configuration(decode(_read_file(path)), own_key)
+        return _parse(path, _read_file(path), lambda text: read_configuration(text, own_key))
 
 
 def read_text(path: Source) -> str:
     """Return the text of a file, however it was saved."""
     with _naming(path):
-        return decode(_read_file(path))
+        return decode(_read_file(path)).text
 
 
 @contextmanager
@@ -93,6 +99,20 @@ def _naming(source: Source) -> Iterator[None]:
         raise SourceError(f"{label(source)}: {error}") from None
 
 
+def _parse(source: Source, data: bytes, reader: Callable[[str], _T]) -> _T:
+    text, guess = decode(data)
+    del data  # up to 64 MB that parsing can use
+    parsed = reader(text)
+    # Not a data warning: how a file was saved must not change its result.
+    if guess:
+        logging.getLogger(__name__).warning(
+            "%s is not UTF-8 and was read as %s; if names look wrong, save it as UTF-8",
+            label(source),
+            guess,
+        )
+    return parsed
+
+
 def _read(source: Source, at: datetime | None, timeout: float, retries: int) -> bytes:
     if scheme(source) is None:
         return _read_file(source)
@@ -101,7 +121,7 @@ def _read(source: Source, at: datetime | None, timeout: float, retries: int) -> 
     from fbasmon.sources.fetch import fetch
 
     url = os.fspath(source).strip()
-    return fetch(_asking_for(url, at) if at else url, timeout=timeout, retries=retries)
+    return fetch(past.asking_for(url, at) if at else url, timeout=timeout, retries=retries)
 
 
 def _read_file(path: Source) -> bytes:
@@ -118,27 +138,3 @@ def _read_file(path: Source) -> bytes:
         raise SourceError(f"cannot be read ({error.strerror}); check the path") from None
     except ValueError:
         raise SourceError("this is not a valid file name; check the path") from None
-
-
-def _asking_for(url: str, at: datetime) -> str:
-    address, _, query = url.partition("#")[0].partition("?")
-    kept = [pair for pair in query.split("&") if pair and not pair.startswith("at=")]
-    return f"{address}?{'&'.join([*kept, f'at={_iso(at)}'])}"
-
-
-def _check_time(snapshot: Snapshot, at: datetime) -> None:
-    # Radar answers a time that it cannot parse with its latest scan, and so does any plain file.
-    if snapshot.time is None:
-        raise SourceError(
-            f"it reports no time, so it cannot be shown to date from {_iso(at)}; use Radar's /v1"
-        )
-    if snapshot.time > at:
-        raise SourceError(
-            f"asked for {_iso(at)}, it gave the later scan of {_iso(snapshot.time)}; "
-            "use a source that honours ?at="
-        )
-
-
-def _iso(time: datetime) -> str:
-    precision = "milliseconds" if time.microsecond else "seconds"
-    return time.isoformat(timespec=precision).replace("+00:00", "Z")

@@ -14,7 +14,6 @@ class Organization(NamedTuple):
 
     id: str
     name: str
-    home_domain: str
     validators: list[str]
 
 
@@ -25,9 +24,8 @@ def read_organizations(items: Sequence[object]) -> list[Organization]:
     for number, item in enumerate(items, 1):
         fields = Fields(item, f"organization {number}")
         name = fields.text("name") or fields.text("dba") or ""
-        domain = fields.text("homeDomain") or ""
-        identifier = fields.required("id or name", fields.text("id") or domain or name or None)
-        organizations.append(Organization(identifier, name, domain, fields.strings("validators")))
+        identifier = fields.required("id or name", fields.text("id") or name or None)
+        organizations.append(Organization(identifier, name, fields.strings("validators")))
     return sorted(organizations)
 
 
@@ -45,11 +43,12 @@ def with_organizations(snapshot: Snapshot, organizations: Sequence[Organization]
         each.id: each.id if each.id in in_use else known_as.get(each.id, each.id)
         for each in organizations
     }
-    # Nor must one whose list lacks some of the nodes at its home domain.
-    owners = {each.home_domain: each.id for each in organizations if each.home_domain}
-    for node in snapshot.nodes:
-        if node.home_domain and node.key in listed_by:
-            owners.setdefault(node.home_domain, listed_by[node.key])
+    # Nor must the nodes that a home domain held together, if only some of them are listed.
+    owners = {
+        node.home_domain: listed_by[node.key]
+        for node in snapshot.nodes
+        if node.home_domain and not node.organization_id and node.key in listed_by
+    }
 
     def assigned(node: Node) -> Node:
         owner = listed_by.get(node.key) or owners.get(node.home_domain or "")

@@ -1,6 +1,7 @@
 """python-fbas's own format: validators that point into a table of quorum sets."""
 
 from collections.abc import Container
+from typing import NamedTuple
 
 from fbasmon.model.snapshot import QuorumSet, Snapshot
 from fbasmon.sources import limits
@@ -8,8 +9,6 @@ from fbasmon.sources.entries import Entry, assemble
 from fbasmon.sources.fields import Fields, encodable, node_owner
 from fbasmon.sources.radar import has_country_codes, read_node
 from fbasmon.text import plain
-
-_MAX_EXPANDED_SETS = 250_000
 
 
 def read_python_fbas(document: Fields) -> Snapshot:
@@ -32,17 +31,25 @@ def read_python_fbas(document: Fields) -> Snapshot:
     return assemble(entry(key, fields) for key, fields in validators)
 
 
-class _Table:
-    """The `qsets`, expanded into trees.
+class _Tree(NamedTuple):
+    quorum_set: QuorumSet
+    levels: int
+    members: int
+    """At every level, counted as often as they occur."""
 
-    A set may be used many times over, so a few lines can describe billions of members. Every use
-    is therefore built and counted, and the limits apply to the expanded trees.
+
+class _Table:
+    """The `qsets`, as trees.
+
+    A set may be used many times over, so a few lines can describe billions of members. The limits
+    therefore apply to the trees as if they were written out.
     """
 
     def __init__(self, table: Fields, validators: Container[str]) -> None:
         limits.check_entries(len(table.values))
         self._definitions = {encodable(name): value for name, value in table.values.items()}
-        self._sets = self._members = 0
+        self._trees: dict[str, _Tree] = {}
+        self._members = 0
         for name in self._definitions:
             if name in validators:
                 raise table.error(plain(name, 64), "is also the id of a validator")
@@ -52,24 +59,36 @@ class _Table:
         name = validator.key("qset")
         if name is None or name not in self._definitions:
             return None
-        return self._expand(name, validator.owner, ())
+        tree = self._tree(name, validator.owner, ())
+        self._members += tree.members
+        _check_members(self._members)
+        return tree.quorum_set
 
-    def _expand(self, name: str, owner: str, parents: tuple[str, ...]) -> QuorumSet:
-        fields = Fields(self._definitions[name], owner, f"qsets.{name[:64]}")
+    def _tree(self, name: str, owner: str, parents: tuple[str, ...]) -> _Tree:
+        if name in self._trees:
+            return self._trees[name]
+        fields = Fields(self._definitions[name], owner, f"qsets.{plain(name, 64)}")
         if name in parents:
             raise fields.error("", "contains itself, in a cycle")
         path = (*parents, name)
         limits.check_depth(len(path))
         members = fields.strings("members")
-        self._sets += 1
-        self._members += len(members)
-        if self._sets > _MAX_EXPANDED_SETS or self._members > limits.MAX_VALUES:
-            raise limits.exceeded(
-                f"the quorum sets are too large once expanded: the limits are "
-                f"{_MAX_EXPANDED_SETS:,} sets and {limits.MAX_VALUES:,} members"
-            )
-        return QuorumSet(
+        inner = [self._tree(each, owner, path) for each in members if each in self._definitions]
+        levels = 1 + max((tree.levels for tree in inner), default=0)
+        limits.check_depth(levels)
+        total = len(members) + sum(tree.members for tree in inner)
+        _check_members(total)
+        quorum_set = QuorumSet(
             fields.integer("threshold"),
             tuple(member for member in members if member not in self._definitions),
-            tuple(self._expand(each, owner, path) for each in members if each in self._definitions),
+            tuple(tree.quorum_set for tree in inner),
+        )
+        self._trees[name] = _Tree(quorum_set, levels, total)
+        return self._trees[name]
+
+
+def _check_members(members: int) -> None:
+    if members > limits.MAX_VALUES:
+        raise limits.exceeded(
+            f"the quorum sets are too large: the limit is {limits.MAX_VALUES:,} members in all"
         )

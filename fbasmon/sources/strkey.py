@@ -7,6 +7,12 @@ import re
 _PUBLIC = 0x30
 _SEED = 0x90
 _SHAPE = re.compile("[A-Z2-7]{56}")
+_LIKE_A_SEED = re.compile(r"(?<![A-Z0-9])S[A-Z0-9]{40,}")
+
+
+def hide_seeds(text: str) -> str:
+    """Blank out whatever looks like a secret seed, mistyped or not."""
+    return _LIKE_A_SEED.sub("[secret]", text)
 
 
 def is_public_key(text: str) -> bool:

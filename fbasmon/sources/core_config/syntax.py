@@ -7,10 +7,9 @@ from typing import NamedTuple
 from fbasmon.errors import SourceError
 from fbasmon.sources import limits
 from fbasmon.sources.fields import Fields
-from fbasmon.sources.strkey import public_key_of
+from fbasmon.sources.strkey import hide_seeds, public_key_of
 
 _MAX_CHARACTERS = 2**20
-_SEED = re.compile(r"(?<![A-Z0-9])S[A-Z0-9]{40,}")
 _PLACE = re.compile(r"\(at (line \d+, column \d+)\)$")
 _PLACEHOLDER = re.compile(r"=\s*(__|\$\{|\{\{)")
 # tomllib takes quadratic time over a dotted name.
@@ -73,6 +72,8 @@ def _syntax_problem(message: str, text: str) -> str:
         return f"{problem}; this is a template, so fill in its placeholders"
     if message.startswith(("Cannot overwrite", "Cannot declare")):
         return f"{problem}, which sets something a second time; remove one"
+    if message.startswith("Invalid value"):
+        return f"{problem}; put text in quotes, and write true or false in lower case"
     return f"{problem}; correct that line (it is not shown, as it may hold a secret)"
 
 
@@ -82,7 +83,7 @@ def _without_seeds(value: object) -> object:
         return {_without_seeds(name): _without_seeds(item) for name, item in value.items()}
     if isinstance(value, list):
         return [_without_seeds(item) for item in value]
-    return _SEED.sub("[secret]", value) if isinstance(value, str) else value
+    return hide_seeds(value) if isinstance(value, str) else value
 
 
 def _identity(setting: str) -> Identity:
@@ -93,4 +94,4 @@ def _identity(setting: str) -> Identity:
     alias = words[0]
     # After a stray space, or with the two words swapped, the second word is itself secret.
     broken = len(seed) < 56 and len(setting) >= 56 and re.fullmatch("[A-Z2-7]+", alias)
-    return Identity(public_key_of(seed), None if broken or _SEED.search(alias) else alias)
+    return Identity(public_key_of(seed), None if broken or hide_seeds(alias) != alias else alias)

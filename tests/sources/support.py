@@ -1,0 +1,129 @@
+"""Inputs of every format, made up on the spot."""
+
+import base64
+import binascii
+import hashlib
+import json
+
+import pytest
+
+from fbasmon.errors import SourceError
+from fbasmon.sources import load
+from tests.support import radar_nodes, tier
+
+
+def strkey(version, raw):
+    data = bytes([version]) + raw
+    return base64.b32encode(data + binascii.crc_hqx(data, 0).to_bytes(2, "little")).decode()
+
+
+def key(name):
+    """A valid public key that stands for the name."""
+    return strkey(0x30, hashlib.sha256(name.encode()).digest())
+
+
+def keys(names):
+    return tuple(map(key, names.split()))
+
+
+# The first test vector of RFC 8032.
+SEED = strkey(
+    0x90, bytes.fromhex("9d61b19deffd5a60ba844af492ec2cc44449c5697b326919703bac031cae7f60")
+)
+OWN_KEY = strkey(
+    0x30, bytes.fromhex("d75a980182b10ab7d54bfed3c964073a0ee172f3daa62325af021a68f707511a")
+)
+PASSWORD = "hunter2-correct-horse"
+
+
+def leaks(text):
+    """Whether the text holds the password, or any eight characters in a row of the seed."""
+    return PASSWORD in text or any(SEED[at : at + 8] in text for at in range(len(SEED) - 7))
+
+
+def save(directory, content, name="input"):
+    """Save bytes, text, or anything else as JSON."""
+    if not isinstance(content, bytes):
+        content = (content if isinstance(content, str) else json.dumps(content)).encode()
+    (directory / name).write_bytes(content)
+    return directory / name
+
+
+def refusal(source, **options):
+    """The one line with which the source is refused."""
+    with pytest.raises(SourceError) as caught:
+        load(source, **options)
+    assert "\n" not in str(caught.value)
+    return str(caught.value)
+
+
+def messages(snapshot):
+    return {warning.kind: warning.message for warning in snapshot.warnings}
+
+
+def entry(public_key, threshold=1, validators=("a",), **fields):
+    """One node of a Radar list."""
+    quorum_set = {"threshold": threshold, "validators": validators, "innerQuorumSets": []}
+    return {"publicKey": public_key, "quorumSet": quorum_set, **fields}
+
+
+def domain(name, quality, size, *, declared=True):
+    """A home domain of a configuration, with validators `a1`, `a2` and so on for the name `a`."""
+    grade = f'QUALITY="{quality}"\n'
+    return f'[[HOME_DOMAINS]]\nHOME_DOMAIN="{name}"\n{grade}' * declared + "".join(
+        f'[[VALIDATORS]]\nNAME="{name}{n}"\nHOME_DOMAIN="{name}"\nPUBLIC_KEY="{key(f"{name}{n}")}"\n'
+        f'HISTORY="curl {{0}}"\n{"" if declared else grade}'
+        for n in range(1, size + 1)
+    )
+
+
+def table(name, *entries, percent=None):
+    """A table of a legacy quorum set."""
+    threshold = f"THRESHOLD_PERCENT={percent}\n" if percent is not None else ""
+    return f"[{name}]\n{threshold}VALIDATORS={json.dumps(entries)}\n"
+
+
+VALIDATOR = (
+    f'DATABASE="postgresql://dbname=core password={PASSWORD}"\n'
+    f'NODE_SEED="{SEED} me"\nNODE_IS_VALIDATOR=true\nNODE_HOME_DOMAIN="a"\n'
+)
+FOUR_DOMAINS = domain("a", "HIGH", 2) + "".join(domain(name, "HIGH", 3) for name in "bcd")
+
+
+def samples(name="Zürich Café"):
+    """A valid text in each format, with the name somewhere in it."""
+    nodes = radar_nodes(tier(2, 2))
+    nodes[0] |= {"name": name, "dateUpdated": "2025-01-01T00:00:00.000Z"}
+    organization = {"id": "o", "name": name, "validators": ["org0-1"]}
+    core_set = {"t": 2, "v": ["a", {"t": 1, "v": [name, "a"]}]}
+    documents = {
+        "node list": nodes,
+        "network": {
+            "time": "2025-01-01T00:00:00Z",
+            "nodes": nodes,
+            "organizations": [organization],
+        },
+        "quorum reply": {
+            "nodes": [{"node": each, "distance": 1, "qset": core_set} for each in ("a", name)]
+        },
+        "checker input": {
+            "note": name,
+            "nodes": [{"node": each, "qset": {"t": 2, "v": keys("a b")}} for each in keys("a b")],
+        },
+        "python-fbas": {
+            "validators": [{"id": each, "qset": "q", "attrs": {"name": name}} for each in "ab"],
+            "qsets": {
+                "q": {"threshold": 2, "members": ["a", "r"]},
+                "r": {"threshold": 1, "members": ["b"]},
+            },
+        },
+    }
+    return {
+        **{
+            kind: json.dumps(each, indent=1, ensure_ascii=False) for kind, each in documents.items()
+        },
+        "automatic": VALIDATOR + FOUR_DOMAINS.replace('"b1"', f'"{name}"'),
+        "legacy": f'# {name}\n{VALIDATOR}NODE_NAMES=["{key("x")} x"]\n'
+        + table("QUORUM_SET", "$me", "$x", percent=67)
+        + table("QUORUM_SET.inner", *keys("y z")),
+    }
