@@ -10,7 +10,7 @@ from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
 from fbasmon.model.warnings import warning_about
 from fbasmon.sources import limits
 from fbasmon.sources.entries import Entry, assemble
-from fbasmon.sources.fields import Fields, encodable, node_owner
+from fbasmon.sources.fields import Fields, node_owner, storable
 from fbasmon.sources.strkey import is_public_key
 from fbasmon.text import plain
 
@@ -65,7 +65,7 @@ def _quorum_set(fields: Fields, level: int) -> QuorumSet:
     validators, inner = [], []
     for index, member in enumerate(fields.items("v")):
         if isinstance(member, str):
-            validators.append(encodable(member))
+            validators.append(storable(member))
         elif isinstance(member, dict):
             inner.append(_quorum_set(fields.nested(member, f"v[{index}]"), level + 1))
         else:

@@ -26,7 +26,7 @@ _HEADERS = {
     "Accept-Encoding": "gzip",
 }
 _MAX_REDIRECTS = 5
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS = 5
 _FIRST_PAUSE = 0.25
 _LONGEST_PAUSE = 8
 _CHUNK = 2**16

@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from typing import Any, TypeVar
 
 from fbasmon.errors import SourceError
+from fbasmon.sources.strkey import hide_seeds
 from fbasmon.text import plain
 
 _T = TypeVar("_T")
@@ -21,8 +22,9 @@ _TYPE_NAMES: Mapping[type, str] = {
 }
 
 
-def encodable(text: str) -> str:
-    """Spell out lone surrogates, which JSON can hold and UTF-8 cannot."""
+def storable(text: str) -> str:
+    """Hide a seed that was pasted by mistake, and spell out what UTF-8 cannot hold."""
+    text = hide_seeds(text)
     return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 
 
@@ -62,7 +64,7 @@ class Fields:
 
     def key(self, name: str) -> str | None:
         """A string exactly as written, unless it is empty."""
-        return encodable(self._optional(name, str) or "") or None
+        return storable(self._optional(name, str) or "") or None
 
     def text(self, name: str) -> str | None:
         """A string without the space around it, unless it is blank."""
@@ -90,7 +92,7 @@ class Fields:
     def strings(self, name: str) -> list[str]:
         """A list of strings."""
         return [
-            encodable(item if type(item) is str else self._expect(item, str, f"{name}[{index}]"))
+            storable(item if type(item) is str else self._expect(item, str, f"{name}[{index}]"))
             for index, item in enumerate(self.items(name))
         ]
 

@@ -5,8 +5,7 @@ import re
 from pathlib import PurePath
 from urllib.parse import urlsplit
 
-from fbasmon.sources.fields import encodable
-from fbasmon.sources.strkey import hide_seeds
+from fbasmon.sources.fields import storable
 from fbasmon.text import plain
 
 Source = str | os.PathLike[str]
@@ -32,7 +31,7 @@ def label(source: Source) -> str:
         return "standard input"
     text = os.fspath(source)
     name = _url_label(text) if scheme(source) else _file_label(text)
-    return plain(encodable(hide_seeds(name)), 120)
+    return plain(storable(name), 120)
 
 
 def _url_label(url: str) -> str:

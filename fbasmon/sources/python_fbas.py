@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fbasmon.model.snapshot import QuorumSet, Snapshot
 from fbasmon.sources import limits
 from fbasmon.sources.entries import Entry, assemble
-from fbasmon.sources.fields import Fields, encodable, node_owner
+from fbasmon.sources.fields import Fields, node_owner, storable
 from fbasmon.sources.radar import has_country_codes, read_node
 from fbasmon.text import plain
 
@@ -47,7 +47,7 @@ class _Table:
 
     def __init__(self, table: Fields, validators: Container[str]) -> None:
         limits.check_entries(len(table.values))
-        self._definitions = {encodable(name): value for name, value in table.values.items()}
+        self._definitions = {storable(name): value for name, value in table.values.items()}
         self._trees: dict[str, _Tree] = {}
         self._members = 0
         for name in self._definitions:

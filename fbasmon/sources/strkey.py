@@ -7,12 +7,16 @@ import re
 _PUBLIC = 0x30
 _SEED = 0x90
 _SHAPE = re.compile("[A-Z2-7]{56}")
-_LIKE_A_SEED = re.compile(r"(?<![A-Z0-9])S[A-Z0-9]{40,}")
+_LIKE_A_SEED = re.compile("S(?<![A-Z0-9]S)[A-Z0-9]{40,}")
 
 
-def hide_seeds(text: str) -> str:
-    """Blank out whatever looks like a secret seed, mistyped or not."""
-    return _LIKE_A_SEED.sub("[secret]", text)
+def hide_seeds(text: str, *, mistyped: bool = False) -> str:
+    """Blank out secret seeds. Made-up keys can pass for `mistyped` ones, so those are optional."""
+    if not _LIKE_A_SEED.search(text):
+        return text
+    return _LIKE_A_SEED.sub(
+        lambda found: "[secret]" if mistyped or _decode(_SEED, found[0]) else found[0], text
+    )
 
 
 def is_public_key(text: str) -> bool:

@@ -7,7 +7,7 @@ import pytest
 from fbasmon.errors import SourceError
 from fbasmon.sources import label, load
 from tests.http_server import HttpServer, Reply, refusing_url
-from tests.sources.support import PASSWORD, SEED, key, leaks, samples, save
+from tests.sources.support import PASSWORD, SEED, entry, key, leaks, samples, save
 
 
 def everything_from(source, **options):
@@ -38,6 +38,10 @@ def test_no_typo_on_a_secrets_own_line_shows_the_secret(tmp_path, kind, typo):
         ("automatic", '"b2"', f'"{SEED}"'),
         ("automatic", '"HIGH"', f'"{SEED}"'),
         ("automatic", 'HISTORY="curl', f'NODE_SEED="{SEED}"\nHISTORY="curl -u {PASSWORD}'),
+        ("node list", "org0-1", SEED),
+        ("node list", "Café", SEED),
+        ("checker input", key("a"), SEED),
+        ("python-fbas", '"b"', f'"{SEED}"'),
         ("legacy", "$x", SEED),
         ("legacy", "$x", f"${SEED}"),
         ("legacy", key("y"), f"{key('y')} {SEED}"),
@@ -49,6 +53,11 @@ def test_a_secret_in_the_wrong_place_is_not_shown(tmp_path, kind, old, new):
     text = samples()[kind]
     assert old in text
     assert not leaks(everything_from(save(tmp_path, text.replace(old, new))))
+
+
+def test_a_made_up_key_is_not_taken_for_a_seed(read):
+    stranger = "STRANGER".ljust(56, "A")
+    assert read([entry(stranger)]).nodes[0].key == stranger
 
 
 @pytest.mark.parametrize(

@@ -41,9 +41,8 @@ def parse_settings(text: str) -> tuple[Fields, Identity | None]:
         raise limits.too_deep()
     try:
         document = tomllib.loads(text)
-        seed = Fields(document, "").text("NODE_SEED")
-        document.pop("NODE_SEED", None)
-        return Fields(_without_seeds(document), ""), _identity(seed) if seed else None
+        identity = _identity(document.pop("NODE_SEED", ""))
+        return Fields(_without_seeds(document), ""), identity
     except RecursionError:
         raise limits.too_deep() from None
     except ValueError as error:
@@ -83,10 +82,14 @@ def _without_seeds(value: object) -> object:
         return {_without_seeds(name): _without_seeds(item) for name, item in value.items()}
     if isinstance(value, list):
         return [_without_seeds(item) for item in value]
-    return hide_seeds(value) if isinstance(value, str) else value
+    return hide_seeds(value, mistyped=True) if isinstance(value, str) else value
 
 
-def _identity(setting: str) -> Identity:
+def _identity(setting: object) -> Identity | None:
+    if not isinstance(setting, str):
+        raise SourceError("NODE_SEED must be a string; correct it in the source")
+    if not setting.strip():
+        return None
     seed, *words = setting.split()
     # "$FILE:" names a file with the seed, which is not ours to open.
     if not words or seed.startswith("$FILE:"):
@@ -94,4 +97,5 @@ def _identity(setting: str) -> Identity:
     alias = words[0]
     # After a stray space, or with the two words swapped, the second word is itself secret.
     broken = len(seed) < 56 and len(setting) >= 56 and re.fullmatch("[A-Z2-7]+", alias)
-    return Identity(public_key_of(seed), None if broken or hide_seeds(alias) != alias else alias)
+    secret = broken or hide_seeds(alias, mistyped=True) != alias
+    return Identity(public_key_of(seed), None if secret else alias)
