@@ -28,6 +28,11 @@ def _no_settings_from_the_environment(monkeypatch):
             monkeypatch.delenv(name)
 
 
+def pytest_itemcollected(item):
+    if "shared" in item.fixturenames:
+        item.add_marker("shared")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield

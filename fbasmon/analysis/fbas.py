@@ -1,51 +1,72 @@
 """An FBAS as a mapping from keys to quorum sets, and what can be said of it in polynomial time."""
 
-from collections.abc import Collection, Container, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
+from functools import cache
 
 from fbasmon.model.snapshot import QuorumSet
 
 Fbas = Mapping[str, QuorumSet]
+QuorumPair = tuple[frozenset[str], frozenset[str]]
 
 
-def greatest_quorum(
-    fbas: Fbas, among: Iterable[str] | None = None, *, deleted: Collection[str] = ()
-) -> frozenset[str]:
-    """Return the union of all quorums within `among`, counting `deleted` nodes as present."""
-    remaining = set(fbas if among is None else (key for key in among if key in fbas))
-    remaining.difference_update(deleted)
-    for wave in waves(fbas, remaining, deleted=deleted):
-        remaining -= wave
-    return frozenset(remaining)
+def greatest_quorum(fbas: Fbas, among: Iterable[str] | None = None) -> frozenset[str]:
+    """Return the union of all quorums within `among`, by default within all nodes."""
+    nodes = frozenset(fbas if among is None else (key for key in among if key in fbas))
+    return nodes.difference(*waves(fbas, nodes))
 
 
-def waves(fbas: Fbas, among: Iterable[str], *, deleted: Collection[str] = ()) -> Iterator[set[str]]:
+def waves(fbas: Fbas, among: Iterable[str]) -> Iterator[set[str]]:
     """Yield the nodes that `among` leaves unsatisfied, then those that their loss does, and on."""
     remaining = set(among)
-    present = remaining.union(deleted)
     suspects: Iterable[str] = remaining
-    while wave := {key for key in suspects if not fbas[key].satisfied_by(present)}:
+    while True:
+        quorum_sets = {fbas[key] for key in suspects}
+        failing = {each for each in quorum_sets if not each.satisfied_by(remaining)}
+        if not failing:
+            return
+        wave = {key for key in suspects if fbas[key] in failing}
         yield wave
         remaining -= wave
-        present -= wave
         suspects = [key for key in remaining if not fbas[key].listed.isdisjoint(wave)]
+
+
+def minimal_quorum(fbas: Fbas, among: Iterable[str]) -> frozenset[str]:
+    """Return a quorum within `among` from which no node can be spared."""
+    quorum = greatest_quorum(fbas, among)
+    for key in sorted(quorum, reverse=True):
+        if key in quorum:
+            quorum = greatest_quorum(fbas, quorum - {key}) or quorum
+    return quorum
+
+
+def delete(fbas: Fbas, deleted: Set[str]) -> dict[str, QuorumSet]:
+    """Remove nodes and count them as present in every quorum set. Thresholds can reach 0."""
+
+    @cache
+    def without(quorum_set: QuorumSet) -> QuorumSet:
+        if quorum_set.satisfied_by(deleted):
+            return QuorumSet(0)
+        validators = tuple(key for key in quorum_set.validators if key not in deleted)
+        inner = tuple(each for each in map(without, quorum_set.inner) if each.threshold > 0)
+        granted = quorum_set.size - len(validators) - len(inner)
+        return QuorumSet(quorum_set.threshold - granted, validators, inner)
+
+    return {key: without(quorum_set) for key, quorum_set in fbas.items() if key not in deleted}
 
 
 def restrict(fbas: Fbas, keys: Iterable[str] | None = None) -> dict[str, QuorumSet]:
     """Keep the greatest quorum within `keys`, and drop the members that it cannot satisfy."""
     kept = greatest_quorum(fbas, keys)
-    pruned: dict[QuorumSet, QuorumSet] = {}
-    for key in kept:
-        if fbas[key] not in pruned:
-            pruned[fbas[key]] = _prune(fbas[key], kept)
-    return {key: pruned[fbas[key]] for key in sorted(kept)}
 
+    @cache
+    def pruned(quorum_set: QuorumSet) -> QuorumSet:
+        return QuorumSet(
+            quorum_set.threshold,
+            tuple(key for key in quorum_set.validators if key in kept),
+            tuple(pruned(inner) for inner in quorum_set.inner if inner.satisfied_by(kept)),
+        )
 
-def _prune(quorum_set: QuorumSet, kept: Container[str]) -> QuorumSet:
-    return QuorumSet(
-        quorum_set.threshold,
-        tuple(key for key in quorum_set.validators if key in kept),
-        tuple(_prune(inner, kept) for inner in quorum_set.inner if inner.satisfied_by(kept)),
-    )
+    return {key: pruned(fbas[key]) for key in sorted(kept)}
 
 
 def trust_graph(fbas: Fbas) -> dict[str, list[str]]:
@@ -66,6 +87,11 @@ def components(fbas: Fbas) -> list[tuple[str, ...]]:
     seen.clear()
     found = (tuple(sorted(_depth_first(graph, key, seen))) for key in reversed(finished))
     return [component for component in found if component]
+
+
+def quorum_components(fbas: Fbas) -> list[tuple[str, ...]]:
+    """Return the components that hold a quorum. Every minimal quorum lies within one of them."""
+    return [component for component in components(fbas) if greatest_quorum(fbas, component)]
 
 
 def reachable(graph: Mapping[str, list[str]], starts: Iterable[str]) -> set[str]:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from fbasmon.analysis.fbas import (
     Fbas,
-    components,
+    QuorumPair,
     greatest_quorum,
+    quorum_components,
     reachable,
     restrict,
     trust_graph,
@@ -31,7 +32,7 @@ class Selection:
     network: Fbas
     excluded: tuple[str, ...] = ()
     reason: CoreSelection | None = None
-    rival: tuple[frozenset[str], frozenset[str]] | None = None
+    rival: QuorumPair | None = None
     """A quorum of the chosen component and one of another, if another holds one."""
     verdict: Verdict = "holds"
     """The verdict unless the core itself has two disjoint quorums."""
@@ -44,7 +45,7 @@ def select(quorum_sets: Fbas, anchors: Collection[str] = (), *, whole: bool = Fa
         return Selection({}, {}, verdict="no-quorum")
     if whole:
         return Selection(fbas, fbas, reason={"by": "whole", "note": None})
-    candidates = _candidates(fbas)
+    candidates = quorum_components(fbas)
     if len(candidates) == 1:
         core = {key: fbas[key] for key in candidates[0]}
         return Selection(core, fbas, reason={"by": "only-candidate", "note": None})
@@ -82,7 +83,3 @@ def select(quorum_sets: Fbas, anchors: Collection[str] = (), *, whole: bool = Fa
         rival=inner.rival or rival,
         verdict="split" if forks or inner.rival else "stray-quorum",
     )
-
-
-def _candidates(fbas: Fbas) -> list[tuple[str, ...]]:
-    return [component for component in components(fbas) if greatest_quorum(fbas, component)]

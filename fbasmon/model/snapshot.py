@@ -23,6 +23,10 @@ class QuorumSet:
         object.__setattr__(self, "validators", tuple(sorted(self.validators)))
         object.__setattr__(self, "inner", tuple(sorted(self.inner)))
 
+    def __hash__(self) -> int:
+        # Equal sets list equal keys, and a frozenset remembers its hash.
+        return hash((self.threshold, self.listed))
+
     @property
     def size(self) -> int:
         """The number of members that count towards the threshold."""

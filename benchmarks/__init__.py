@@ -1,0 +1,1 @@
+"""Speed and size measurements. Run each from the checkout: `python -m benchmarks.NAME --help`."""

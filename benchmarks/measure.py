@@ -1,0 +1,38 @@
+"""The wall time and peak memory of a command, with all its child processes."""
+
+import subprocess
+import tempfile
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """`megabytes` is the highest sum of resident memory seen, sampling every 10 ms."""
+
+    seconds: float
+    megabytes: float
+    stdout: str
+
+
+def measure(argv: Sequence[str | Path], cwd: Path | None = None) -> Measurement:
+    """Run the command once. A failure raises `CalledProcessError`."""
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(argv, cwd=cwd, stdout=output)
+        root, peak = psutil.Process(process.pid), 0
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                tree = [root, *root.children(recursive=True)]
+                peak = max(peak, sum(each.memory_info().rss for each in tree))
+            time.sleep(0.01)
+        seconds = time.perf_counter() - started
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, argv)
+        output.seek(0)
+        return Measurement(seconds, peak / 2**20, output.read())

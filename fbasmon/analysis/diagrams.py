@@ -1,0 +1,118 @@
+"""Binary decision diagrams over sets of nodes: one variable per node, true if it is in the set."""
+
+import operator
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+
+from oxidd.bdd import BDDFunction, BDDManager
+from oxidd.util import BooleanOperator
+
+from fbasmon.analysis.fbas import Fbas
+from fbasmon.model.snapshot import QuorumSet
+
+Function = BDDFunction
+Members = Mapping[str, Function]
+"""A set of nodes that depends on the variables: for each key, when it is a member."""
+
+# Pages are only touched as they fill, so the memory budget ends a runaway long before this does.
+_CAPACITY = 1 << 28
+
+
+class Space:
+    """A manager with `copies` interleaved variables for each key, the first copy being `x`."""
+
+    def __init__(self, order: Sequence[str], copies: int = 1, cache: int = 1 << 17) -> None:
+        self.order = tuple(order)
+        self.copies = copies
+        self.manager = BDDManager(_CAPACITY, cache, 1)
+        self.manager.add_vars(len(order) * copies)
+        self.true = self.manager.true()
+        self.false = self.manager.false()
+        self.x = self.copy(0)
+        self._thresholds: dict[tuple[int, tuple[Function, ...]], Function] = {}
+
+    def copy(self, number: int) -> dict[str, Function]:
+        """Return one copy of the variables."""
+        return {
+            key: self.manager.var(at * self.copies + number) for at, key in enumerate(self.order)
+        }
+
+    def all(self, functions: Iterable[Function]) -> Function:
+        """Return the conjunction."""
+        return reduce(operator.and_, _deepest_first(functions), self.true)
+
+    def any(self, functions: Iterable[Function]) -> Function:
+        """Return the disjunction."""
+        return reduce(operator.or_, _deepest_first(functions), self.false)
+
+    def at_least(self, threshold: int, functions: Iterable[Function]) -> Function:
+        """Return the function that is true when `threshold` of `functions` are."""
+        operands = tuple(functions)
+        if (threshold, operands) not in self._thresholds:
+            self._thresholds[threshold, operands] = self._count(threshold, operands)
+        return self._thresholds[threshold, operands]
+
+    def _count(self, threshold: int, operands: Sequence[Function]) -> Function:
+        threshold -= sum(each.valid() for each in operands)
+        varying = _deepest_first(each for each in operands if each.node_level() is not None)
+        if not 0 < threshold <= len(varying):
+            return self.true if threshold <= 0 else self.false
+        # reached[k]: k of the operands so far are true. Counts that can no longer matter go stale.
+        reached = [self.true] + [self.false] * threshold
+        for seen, operand in enumerate(varying, 1):
+            lowest = max(1, threshold - (len(varying) - seen))
+            for k in range(min(seen, threshold), lowest - 1, -1):
+                reached[k] = operand.ite(reached[k - 1], reached[k])
+        return reached[threshold]
+
+    def satisfied(self, fbas: Fbas, keys: Iterable[str], present: Members) -> dict[str, Function]:
+        """Return, for each of `keys`, when the `present` nodes satisfy its quorum set."""
+        known: dict[QuorumSet, Function] = {}
+
+        def build(quorum_set: QuorumSet) -> Function:
+            if quorum_set not in known:
+                members = [present.get(key, self.false) for key in quorum_set.validators]
+                members += map(build, quorum_set.inner)
+                known[quorum_set] = self.at_least(quorum_set.threshold, members)
+            return known[quorum_set]
+
+        return {key: build(fbas[key]) for key in keys}
+
+    def closed(self, fbas: Fbas, members: Members, present: Members) -> Function:
+        """Return when the `present` nodes satisfy every one of `members`."""
+        sharing: dict[Function, list[Function]] = {}
+        for key, satisfied in self.satisfied(fbas, members, present).items():
+            sharing.setdefault(satisfied, []).append(members[key])
+        return self.all(self.any(users).imp(satisfied) for satisfied, users in sharing.items())
+
+    def shrink(self, fbas: Fbas, members: Members, helpers: Members) -> dict[str, Function]:
+        """Return the greatest subset of `members` that is satisfied by itself and `helpers`."""
+        subset = dict(members)
+        while True:
+            present = dict(helpers)
+            for key, member in subset.items():
+                present[key] = member | helpers.get(key, self.false)
+            satisfied = self.satisfied(fbas, subset, present)
+            smaller = {key: member & satisfied[key] for key, member in subset.items()}
+            if smaller == subset:
+                return subset
+            subset = smaller
+
+    def substitute(self, function: Function, replacements: Members) -> Function:
+        """Put other functions in the place of some nodes' `x`."""
+        pairs = [(self._variable(key), each) for key, each in replacements.items()]
+        return function.substitute(BDDFunction.make_substitution(pairs))
+
+    def assume(self, function: Function, key: str) -> Function:
+        """Return `function` given that the node is in the set."""
+        return function.apply_exists(BooleanOperator.AND, self.x[key], self.x[key])
+
+    def _variable(self, key: str) -> int:
+        variable = self.x[key].node_var()
+        assert variable is not None
+        return variable
+
+
+def _deepest_first(functions: Iterable[Function]) -> list[Function]:
+    """Working upwards from the last variable keeps the intermediate diagrams small."""
+    return sorted(functions, key=lambda function: -(function.node_level() or 0))

@@ -1,0 +1,32 @@
+"""Whether a core has two disjoint quorums, by the method that answers first."""
+
+from fbasmon.analysis import solver
+from fbasmon.analysis.fbas import Fbas, QuorumPair, minimal_quorum
+from fbasmon.analysis.plan import DISJOINT_QUORUMS
+from fbasmon.analysis.task import Figures, Task
+
+# Both limits together keep the quick attempt to a fraction of a second.
+_QUICK_LISTINGS = 1500
+_QUICK_CONFLICTS = 1500
+
+
+def quickly(fbas: Fbas) -> QuorumPair | None:
+    """Answer without a worker, as a real tier allows, or raise `solver.UndecidedError`."""
+    listings = sum(len(quorum_set.listed) for quorum_set in set(fbas.values()))
+    if len(fbas) * 10 + listings > _QUICK_LISTINGS:
+        raise solver.UndecidedError
+    return _minimal(fbas, solver.disjoint_quorums(fbas, conflicts=_QUICK_CONFLICTS))
+
+
+def by_diagram(task: Task) -> Figures:
+    """Quick on even tiers of any size, where a solver faces a pigeonhole problem."""
+    yield DISJOINT_QUORUMS, _minimal(task.core, task.diagrams.disjoint_quorums)
+
+
+def by_solver(task: Task) -> Figures:
+    """For tiers too uneven for a diagram."""
+    yield DISJOINT_QUORUMS, _minimal(task.core, solver.disjoint_quorums(task.core))
+
+
+def _minimal(fbas: Fbas, pair: QuorumPair | None) -> QuorumPair | None:
+    return pair and (minimal_quorum(fbas, pair[0]), minimal_quorum(fbas, pair[1]))

@@ -1,0 +1,49 @@
+"""A unit of work, and what came of a list of them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Job:
+    """A generator function that takes the task and `arguments`, and yields (name, value) pairs.
+
+    Two jobs may yield the same names by different methods. The later one then runs only if the
+    earlier one is slow or fails, and the first answer stands.
+    """
+
+    label: str
+    function: str
+    """`module:name`, so that only a worker has to import it."""
+    yields: tuple[str, ...]
+    arguments: tuple[object, ...] = ()
+    after: "Job | None" = None
+    """The job whose work this one reuses, and could not outrun."""
+
+    def run(self, task: object) -> Iterator[tuple[str, Any]]:
+        """Do the job in this process."""
+        module, name = self.function.split(":")
+        yield from getattr(import_module(module), name)(task, *self.arguments)
+
+
+@dataclass
+class Harvest:
+    """The values that were computed, and the reason for each that was not."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    reasons: dict[str, str] = field(default_factory=dict)
+
+    def has(self, names: Iterable[str]) -> bool:
+        """Whether all these values are in."""
+        return all(name in self.values for name in names)
+
+
+def run_here(task: object, jobs: Sequence[Job]) -> Harvest:
+    """Do the jobs one after another in this process, with no limit."""
+    harvest = Harvest()
+    for job in jobs:
+        if not harvest.has(job.yields):
+            harvest.values = dict(job.run(task)) | harvest.values
+    return harvest

@@ -1,0 +1,39 @@
+"""The child process: it reads a task and then jobs, and writes back what they yield."""
+
+import ctypes
+import math
+import os
+import pickle
+import signal
+import sys
+
+_SET_PARENT_DEATH_SIGNAL = 1  # from <linux/prctl.h>
+_LONGEST_ALARM = 2**31 - 1
+
+
+def main() -> None:
+    """Serve jobs until the parent closes the pipe."""
+    # A native call cannot notice that the parent was killed, so the kernel has to.
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+
+    def reply(*message: object) -> None:
+        pickle.dump(message, replies)
+        replies.flush()
+
+    task, seconds = pickle.load(sys.stdin.buffer)
+    if sys.platform != "win32":
+        signal.alarm(min(math.ceil(seconds) + 5, _LONGEST_ALARM))
+    while True:
+        job = pickle.load(sys.stdin.buffer)
+        try:
+            for name, value in job.run(task):
+                reply("value", name, value)
+        except MemoryError:
+            reply("out of memory")
+        except Exception as error:
+            reply("failed", f"{type(error).__name__}: {error}")
+        else:
+            reply("done")
