@@ -1,5 +1,6 @@
 """History on disk. docs/store.md describes the format."""
 
+from fbasmon.store.documents import DamageError
 from fbasmon.store.store import Store
 
-__all__ = ["Store"]
+__all__ = ["DamageError", "Store"]

@@ -14,7 +14,7 @@ from fbasmon.store.packing import Packer
 Live = tuple[LiveMargins | None, list[Missing]]
 """The live margins, and those of them that are missing."""
 
-RESULT_FILE = re.compile(rf"(?P<name>[0-9a-f]{{32}}-[0-9a-f]{{16}}){COPY}")
+RESULT_FILE = re.compile(rf"(?P<name>[0-9a-f]{{32}}-(?P<checksum>[0-9a-f]{{16}})){COPY}")
 
 
 def live_part(result: Result) -> Live:

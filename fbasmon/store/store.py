@@ -20,7 +20,7 @@ from fbasmon.store.analyses import Analyses
 from fbasmon.store.documents import DamageError, Documents
 from fbasmon.store.records import Record
 from fbasmon.store.results import Results, live_part, with_live
-from fbasmon.store.snapshots import Snapshots, address_of
+from fbasmon.store.snapshots import Snapshots
 from fbasmon.store.state import load_state, save_state
 from fbasmon.store.timeline import SECOND, RunFile, Timeline
 
@@ -121,15 +121,15 @@ class Store:
         return bool(self._timeline.following(records.whole_second(time)))
 
     def holds(self, snapshot: Snapshot, time: datetime) -> bool:
-        """Whether a run has already stored this snapshot for this time."""
-        snapshot = snapshot.without_watchers()
-        wanted = records.encode_snapshot(address_of(snapshot), snapshot)
-        # A live run does not keep what its source said during a data gap.
-        return any(
-            records.as_reported(record) == wanted
-            or (record["carried"] and not record["backfilled"])
-            for _, record in self._timeline.following(records.whole_second(time))
-        )
+        """Whether a run for this time has these quorum sets and states, under whatever names."""
+        for file, record in self._timeline.following(records.whole_second(time)):
+            # A live run does not keep what its source said during a data gap.
+            if record["carried"] and not record["backfilled"]:
+                return True
+            with suppress(DamageError):
+                if _substance(self.reported(file.run)) == _substance(snapshot.without_watchers()):
+                    return True
+        return False
 
     def observation(self, run: Run) -> Observation:
         """The run's snapshot and result, with who was validating and the live margins."""
@@ -141,7 +141,7 @@ class Store:
         return Observation(snapshot, with_live(result, live), run.time)
 
     def reported(self, run: Run) -> Snapshot:
-        """A backfilled run's snapshot with no value carried over a data gap."""
+        """The run's snapshot; for a backfilled run, with no value carried over a data gap."""
         record = self._record(run)
         record |= records.as_reported(record)
         return records.decode_snapshot(record, self.recall(record["snapshot"]))
@@ -244,3 +244,7 @@ class Store:
         """Replace the conditions that are open."""
         stored = [asdict(each.alert) | {"since": records.time_text(each.since)} for each in alerts]
         self.save_state("open", {"alerts": stored} if stored else {})
+
+
+def _substance(snapshot: Snapshot) -> list[object]:
+    return [(node.key, node.quorum_set, node.validating) for node in snapshot.nodes]
