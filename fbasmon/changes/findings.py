@@ -1,0 +1,79 @@
+"""What a check can report. A check that has no evidence either way reports nothing."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from fbasmon.model.events import Alert, Severity
+from fbasmon.model.history import Observation
+from fbasmon.model.options import Depth
+from fbasmon.model.result import Result
+
+
+@dataclass(frozen=True)
+class Regression:
+    """What it takes to find out which edit is to blame."""
+
+    since: Observation | None
+    depth: Depth
+    shows_in: Callable[[Result], bool | None]
+    """Whether a result has the regression, or `None` if it lacks the figure."""
+    labels: tuple[str, ...] = ()
+    """The kinds of edit, besides those to quorum sets, that could have caused it."""
+    suspects: frozenset[str] = frozenset()
+    """Nodes outside the core whose edits could have caused it."""
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened, to be reported once."""
+
+    alert: Alert
+    regression: Regression | None = None
+
+
+@dataclass(frozen=True)
+class Condition:
+    """Something that holds, to be reported when it starts, worsens or spreads."""
+
+    alert: Alert
+    regression: Regression | None = None
+    scope: frozenset[str] = frozenset()
+    """It spreads when this gains a member."""
+    topic: str = ""
+    """Tells apart the conditions of one rule."""
+    news: Alert | None = None
+    """What to report, if that differs from how the condition stands."""
+    worse: bool = False
+    """It has worsened in a way that neither its severity nor its scope shows."""
+
+    @property
+    def name(self) -> str:
+        """Its key among the open conditions."""
+        return condition_name(self.alert.rule, self.topic)
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """Evidence that a condition does not hold."""
+
+    rule: str
+    message: str
+    topic: str = ""
+
+    @property
+    def name(self) -> str:
+        """The key of the condition that it resolves."""
+        return condition_name(self.rule, self.topic)
+
+
+Finding = Event | Condition | Recovery
+
+
+def condition_name(rule: str, topic: str) -> str:
+    """Return the key of a condition."""
+    return f"{rule}:{topic}" if topic else rule
+
+
+def raised(rule: str, severity: Severity, message: str, keys: Iterable[str] = ()) -> Alert:
+    """Return a new alert."""
+    return Alert(rule, severity, "raised", message, tuple(sorted(keys)))

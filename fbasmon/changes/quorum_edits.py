@@ -1,0 +1,81 @@
+"""The difference between two quorum sets, in words."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+from fbasmon.changes.words import Words
+from fbasmon.model.snapshot import QuorumSet
+from fbasmon.text import listing
+
+_MOST_PHRASES = 5
+
+T = TypeVar("T", str, QuorumSet)
+
+
+def describe(old: QuorumSet, new: QuorumSet, words: Words) -> str:
+    """Return `threshold 5 → 4; dropped example.org`."""
+    phrases = list(_phrases(old, new, words, new.listed - old.listed, old.listed - new.listed))
+    if len(phrases) > _MOST_PHRASES:
+        phrases[_MOST_PHRASES - 1 :] = [f"{len(phrases) - _MOST_PHRASES + 1} more edits"]
+    return "; ".join(phrases)
+
+
+def _phrases(
+    old: QuorumSet,
+    new: QuorumSet,
+    words: Words,
+    added: frozenset[str],
+    dropped: frozenset[str],
+    inside: bool = False,
+) -> Iterator[str]:
+    """Yield one phrase for each edit. `added` and `dropped` are those of the outermost set."""
+    pairs, gone, came = _pair(_without(old.inner, new.inner), _without(new.inner, old.inner))
+    out = {*_without(old.validators, new.validators), *_keys(gone)}
+    into = {*_without(new.validators, old.validators), *_keys(came)}
+    moved = (out | into) - added - dropped
+    name = words.nodes if inside and len(words.by_organization(old.listed)) == 1 else words.who
+
+    own = [f"threshold {old.threshold} → {new.threshold}"] if old.threshold != new.threshold else []
+    for verb, keys in (("added", into & added), ("dropped", out & dropped), ("regrouped", moved)):
+        if keys:
+            own.append(f"{verb} {name(keys)}")
+    if (gone or came) and not (out or into):
+        own.append("changed its empty inner sets")
+    if inside and own:
+        yield f"in {_label(old, words)}, {listing(own)}"
+    else:
+        yield from own
+    for before, after in pairs:
+        yield from _phrases(before, after, words, added, dropped, inside=True)
+
+
+def _without(members: Iterable[T], others: Iterable[T]) -> list[T]:
+    return list((Counter(members) - Counter(others)).elements())
+
+
+def _keys(quorum_sets: Iterable[QuorumSet]) -> set[str]:
+    return {key for quorum_set in quorum_sets for key in quorum_set.listed}
+
+
+def _pair(
+    gone: list[QuorumSet], came: list[QuorumSet]
+) -> tuple[list[tuple[QuorumSet, QuorumSet]], list[QuorumSet], list[QuorumSet]]:
+    """Match each edited inner set with its successor, and return those that have none."""
+    likeness = [
+        (-len(old.listed & new.listed) / len(old.listed | new.listed), old, new)
+        for old in gone
+        for new in came
+        if not old.listed.isdisjoint(new.listed)
+    ]
+    pairs = []
+    for _, old, new in sorted(likeness):
+        if old in gone and new in came:
+            gone.remove(old)
+            came.remove(new)
+            pairs.append((old, new))
+    return pairs, gone, came
+
+
+def _label(quorum_set: QuorumSet, words: Words) -> str:
+    return f"the set of {listing(words.groups_of('organizations', quorum_set.listed), 3)}"
