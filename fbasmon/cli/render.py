@@ -1,0 +1,21 @@
+"""`fbasmon render`."""
+
+from fbasmon.cli import options
+from fbasmon.settings import load_settings
+from fbasmon.text import plain, plural
+
+
+def command(
+    data: options.Data = None,
+    site: options.Site = None,
+    site_url: options.SiteUrl = None,
+    config: options.Config = None,
+) -> None:
+    """Build the site again from the store, without fetching or analysing."""
+    from fbasmon.report import publish
+    from fbasmon.store import Store
+
+    settings = load_settings(config, data=data, site=site, site_url=site_url)
+    store = Store.open(settings.data)
+    publish(store, settings.site, settings, rebuild=True)
+    print(plain(f"Built {settings.site / 'index.html'} from {plural(store.run_count(), 'run')}."))

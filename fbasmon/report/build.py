@@ -1,0 +1,71 @@
+"""Which files a site has, and when each must be built again.
+
+A site is built in parts, so that an hourly run costs the same at any age:
+
+- the shared scripts, which change only with fbasmon itself;
+- a page for each milestone, built once;
+- the pages on the network as configured and its past, built when there is a new milestone;
+- the few files that show the latest run's time or who is validating, built every time.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from fbasmon.errors import StoreError
+from fbasmon.model.history import History
+from fbasmon.report.directory import File, building
+from fbasmon.report.exports import downloads, feed, metrics, status
+from fbasmon.report.latest import Latest, read_latest
+from fbasmon.report.pages import centrality, explorer, graph, overview, past, profiles, resilience
+from fbasmon.report.renderer import Identity, Renderer
+from fbasmon.report.timeline import Timeline
+from fbasmon.report.view import View
+from fbasmon.settings import Settings
+from fbasmon.text import plain
+
+_TITLES = {"public": "Stellar network monitor", "testnet": "Stellar testnet monitor"}
+
+
+def publish(history: History, site: Path, settings: Settings, *, rebuild: bool = False) -> None:
+    """Bring the site up to date, or with `rebuild` make every file anew; the bytes are the same.
+
+    Raises `FbasmonError` if it cannot, and leaves the previous site whole.
+    """
+    if (newest := history.latest()) is None:
+        raise StoreError("The store holds no run that can be read. Add one with `fbasmon run`.")
+    renderer = Renderer(_identity(settings, history.demo))
+    with building(site, demo=history.demo, rebuild=rebuild) as build:
+        if not build.keep("assets", renderer.stamp):
+            build.stage("assets", renderer.stamp, renderer.assets())
+        timeline = Timeline(history, build, renderer)
+        pages = {page for summary in timeline.recent(1) for page in summary.pages}
+        latest = read_latest(history, newest, pages, settings.stale_after)
+        if not build.keep("network", timeline.stamp):
+            _, view = timeline.first_readable(reversed(timeline.runs)) or (newest, latest.view)
+            build.stage("network", timeline.stamp, _network_files(renderer, view, timeline))
+        build.stage("latest", None, _latest_files(renderer, latest, timeline))
+
+
+def _identity(settings: Settings, demo: bool) -> Identity:
+    title = plain(settings.title or ("Demo network monitor" if demo else _TITLES[settings.network]))
+    return Identity(title, "demo" if demo else settings.network, settings.site_url, demo)
+
+
+def _network_files(renderer: Renderer, view: View, timeline: Timeline) -> Iterator[File]:
+    yield centrality.page(renderer, view, timeline)
+    yield resilience.page(renderer, view)
+    yield graph.page(renderer, view)
+    yield explorer.page(renderer, view)
+    yield past.page(renderer, timeline)
+    yield from profiles.pages(renderer, view, timeline.summaries)
+    yield renderer.page("method.html", "method.html", view=view)
+    yield feed.feed(renderer.identity, timeline)
+    yield from downloads.tables(view, timeline.summaries)
+
+
+def _latest_files(renderer: Renderer, latest: Latest, timeline: Timeline) -> Iterator[File]:
+    yield overview.page(renderer, latest, timeline)
+    yield downloads.result(latest.view)
+    yield metrics.metrics(renderer.identity, latest)
+    yield status.badge(renderer.identity, latest)
+    yield status.script(latest)

@@ -1,0 +1,147 @@
+"""Plotly figures as plain data. `charts.js` adds the look that they share.
+
+A colour is the name of a CSS variable, such as `--series-1`, so that it follows the theme.
+"""
+
+import html
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fbasmon.model.result import MEASURES
+from fbasmon.report.summary import Summary
+from fbasmon.text import plain
+
+Chart = dict[str, Any]
+Trace = dict[str, Any]
+
+WHOLE_NUMBERS = {"meta": "whole"}
+POWERS_OF_TEN = {"tickprefix": "10<sup>", "ticksuffix": "</sup>", "meta": "whole"}
+"""For values that are exponents."""
+
+# Colour alone would not tell the series apart for every reader.
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down")
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "2px,6px")
+_ALERT_SYMBOLS = {"warning": "triangle-up", "critical": "diamond"}
+
+
+def label(text: str, limit: int | None = None) -> str:
+    """Return a stranger's text as a label, which Plotly would otherwise read as HTML."""
+    return html.escape(plain(text, limit), quote=False)
+
+
+def style(series: int) -> Trace:
+    """Return the colour, symbol and dashes of the series with this number."""
+    color = f"--series-{series + 1}"
+    return {
+        "marker": {"color": color, "symbol": _SYMBOLS[series], "size": 7},
+        "line": {"color": color, "dash": _DASHES[series], "width": 2},
+    }
+
+
+def rows(names: Sequence[str]) -> dict[str, Any]:
+    """Return an axis that shows these names from the top down, at the positions 0, 1, 2 and on."""
+    return {
+        "tickvals": list(range(len(names))),
+        "ticktext": [label(name, 24) for name in names],
+        "range": [len(names) - 0.5, -0.5],
+        "showgrid": False,
+    }
+
+
+def dates(summaries: Sequence[Summary]) -> list[str]:
+    """Return the times of the runs as Plotly reads them."""
+    return [f"{summary.run.time:%Y-%m-%d %H:%M:%S}" for summary in summaries]
+
+
+def over_time(
+    times: Sequence[str],
+    series: Mapping[str, Sequence[float | None]],
+    axis: Mapping[str, Any],
+    *,
+    alerts: Sequence[Summary] = (),
+) -> Chart | None:
+    """Return a step chart, or `None` if no value is known. An unknown value leaves a gap.
+
+    The browser draws the last values on to the time of the latest run.
+    """
+    traces = []
+    for number, (name, values) in enumerate(series.items()):
+        if any(value is not None for value in values):
+            trace = {
+                "name": name,
+                "mode": "lines+markers",
+                **style(number),
+                **_steps(times, values),
+            }
+            trace["line"]["shape"] = "hv"
+            trace["marker"]["size"] = 6 if len(trace["x"]) <= 40 else 3
+            traces.append({**trace, "meta": "steps"})
+    if not traces:
+        return None
+    layout = {
+        "xaxis": {"type": "date", "showgrid": False},
+        "yaxis": {"rangemode": "tozero", **axis},
+        "hovermode": "x unified",
+        "yaxis2": {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
+    }
+    return {"data": [*traces, *_alert_marks(alerts)], "layout": layout}
+
+
+def figures_over_time(
+    summaries: Sequence[Summary], names: Mapping[str, str], axis: Mapping[str, Any]
+) -> Chart | None:
+    """Return a chart of headline figures, given by their labels, with the alerts marked."""
+    series = {
+        title: [_rounded(summary.figures[name].value) for summary in summaries]
+        for title, name in names.items()
+    }
+    return over_time(dates(summaries), series, axis, alerts=summaries)
+
+
+def concentration(summaries: Sequence[Summary]) -> Chart | None:
+    """Return the effective number of organizations under each measure, over time."""
+    names: dict[str, str] = {each: f"effective_organizations_{each}" for each in MEASURES}
+    return figures_over_time(summaries, names, {"hoverformat": ".2f"})
+
+
+def _steps(times: Sequence[str], values: Sequence[float | None]) -> Trace:
+    """Keep only the points at which the value changes. A value lasts until it becomes unknown."""
+    points: list[tuple[str, float | None]] = []
+    for date, value in zip(times, values, strict=True):
+        before = points[-1][1] if points else None
+        if value != before:
+            points += [(date, before), (date, None)] if value is None else [(date, value)]
+    if points[-1][1] is not None and points[-1][0] != times[-1]:
+        points.append((times[-1], points[-1][1]))
+    return {"x": [date for date, _ in points], "y": [value for _, value in points]}
+
+
+def _alert_marks(summaries: Sequence[Summary]) -> list[Trace]:
+    traces = []
+    for severity, symbol in _ALERT_SYMBOLS.items():
+        if marked := [summary for summary in summaries if summary.severity == severity]:
+            traces.append(
+                {
+                    "name": f"{severity} alert",
+                    "mode": "markers",
+                    "x": dates(marked),
+                    "y": [0.04] * len(marked),
+                    "yaxis": "y2",
+                    "marker": {"symbol": symbol, "size": 10, "color": f"--{severity}-mark"},
+                    "hovertext": [_rules(summary) for summary in marked],
+                    "hoverinfo": "text",
+                    "customdata": [summary.path for summary in marked],
+                    "meta": "alerts",
+                }
+            )
+    return traces
+
+
+def _rules(summary: Summary) -> str:
+    rules = ", ".join(dict.fromkeys(a.rule for a in summary.alerts if a.state == "raised"))
+    return "<br>".join(map(label, textwrap.wrap(rules, 40, break_on_hyphens=False)))
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else float(f"{value:.4g}")

@@ -1,0 +1,1 @@
+"""The files that programs read: feed, badge, metrics and downloads."""

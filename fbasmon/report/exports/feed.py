@@ -1,0 +1,62 @@
+"""The Atom feed: an entry for each recent run with alerts or changes."""
+
+from datetime import UTC, datetime
+from uuid import NAMESPACE_URL, uuid5
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from fbasmon.report.directory import File
+from fbasmon.report.paths import INDEX
+from fbasmon.report.renderer import Identity, timestamp
+from fbasmon.report.summary import Summary
+from fbasmon.report.timeline import Timeline
+from fbasmon.text import plain
+
+_PATH = "feed.xml"
+_ENTRIES = 50
+_CHANGES = 30
+
+
+def feed(identity: Identity, timeline: Timeline) -> File:
+    """Ids and dates come from the runs, so a rebuild never looks like news."""
+    first = timeline.summaries[:1]
+    shown = [*first, *(summary for summary in timeline.summaries[1:] if summary.news)][-_ENTRIES:]
+    base = identity.url or ""
+    root = Element("feed", xmlns="http://www.w3.org/2005/Atom")
+    updated = shown[-1].run.time if shown else datetime.fromtimestamp(0, UTC)
+    _describe(root, identity, _PATH, identity.title, updated)
+    SubElement(SubElement(root, "author"), "name").text = "fbasmon"
+    SubElement(root, "link", rel="self", href=base + _PATH)
+    SubElement(root, "link", rel="alternate", href=base + INDEX)
+    for summary in reversed(shown):
+        entry = SubElement(root, "entry")
+        title = plain(summary.news or summary.headline, 140)
+        if summary.severity in ("warning", "critical"):
+            title = f"{summary.severity.capitalize()}: {title}"
+        _describe(entry, identity, summary.path, title, summary.run.time)
+        SubElement(entry, "link", rel="alternate", href=base + summary.path)
+        for rule in sorted({alert.rule for alert in summary.alerts}):
+            SubElement(entry, "category", term=rule)
+        SubElement(entry, "content", type="html").text = _content(summary)
+    indent(root)
+    return _PATH, tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"
+
+
+def _describe(element: Element, identity: Identity, path: str, title: str, time: datetime) -> None:
+    name = f"fbasmon:{identity.network}/{path}"
+    SubElement(element, "id").text = uuid5(NAMESPACE_URL, name).urn
+    SubElement(element, "title").text = f"[Invented demo] {title}" if identity.demo else title
+    SubElement(element, "updated").text = timestamp(time)
+
+
+def _content(summary: Summary) -> str:
+    lines = [f"{a.rule} ({a.severity}, {a.state}): {a.message}" for a in summary.alerts]
+    lines += [change.message for change in summary.changes[:_CHANGES]]
+    if len(summary.changes) > _CHANGES:
+        lines.append(f"And {len(summary.changes) - _CHANGES} more.")
+    body = Element("div")
+    SubElement(body, "p").text = summary.headline
+    if lines:
+        items = SubElement(body, "ul")
+        for line in lines:
+            SubElement(items, "li").text = plain(line)
+    return tostring(body, encoding="unicode")

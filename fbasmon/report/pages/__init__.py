@@ -1,0 +1,1 @@
+"""The HTML pages: each module gathers what one template shows."""

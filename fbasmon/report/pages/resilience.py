@@ -1,0 +1,106 @@
+"""The resilience page: the sets that matter by size, and the chance of a halt or split."""
+
+import math
+from collections.abc import Mapping
+
+from fbasmon.report import charts
+from fbasmon.report.directory import File
+from fbasmon.report.renderer import Renderer
+from fbasmon.report.scores import SCOPES
+from fbasmon.report.view import View
+from fbasmon.text import count, percent
+
+_CURVES = [(unit, outcome) for unit in ("nodes", "organizations") for outcome in ("halt", "split")]
+_LEAST_SHOWN = 1e-8
+_CHANCE_TICKS = {1e-8: "1 in 10⁸", 1e-6: "1 in 10⁶", 1e-4: "0.01 %", 0.01: "1 %", 1: "100 %"}
+_PROBABILITY_TICKS = (0.001, 0.01, 0.1, 0.5)
+
+
+def page(renderer: Renderer, view: View) -> File:
+    """The resilience page."""
+    curves = {(unit, outcome): view.figure(f"risk.{unit}.{outcome}") for unit, outcome in _CURVES}
+    known = {name: curve.value for name, curve in curves.items() if curve.value is not None}
+    return renderer.page(
+        "resilience.html",
+        "resilience.html",
+        view=view,
+        curves=curves,
+        risk=_risk(view, known) if known else None,
+        by_size=_by_size,
+        sizes={scope: _sizes(view, scope) for scope in SCOPES},
+    )
+
+
+def _by_size(counts: Mapping[str, str] | None) -> dict[int, int]:
+    return dict(sorted((int(size), int(number)) for size, number in (counts or {}).items()))
+
+
+def _sizes(view: View, scope: str) -> charts.Chart | None:
+    traces = []
+    for number, name in enumerate(("quorums", "DSets")):
+        counts = _by_size(view.figure(f"{scope}.{name.lower()}_by_size").value)
+        if sizes := [size for size in counts if counts[size]]:
+            traces.append(
+                {
+                    "name": name,
+                    "mode": "markers",
+                    "x": sizes,
+                    # The counts can pass the range of a float, so Plotly gets their logarithms.
+                    "y": [round(math.log10(counts[size]), 3) for size in sizes],
+                    "hovertext": [f"{count(counts[size])} of size {size}" for size in sizes],
+                    "hoverinfo": "text+name",
+                    "marker": {**charts.style(number)["marker"], "size": 4 if sizes[40:] else 7},
+                }
+            )
+    layout = {
+        "xaxis": {"title": {"text": "nodes in the set"}, "showgrid": False, **charts.WHOLE_NUMBERS},
+        "yaxis": charts.POWERS_OF_TEN,
+    }
+    return {"data": traces, "layout": layout} if traces else None
+
+
+def _risk(view: View, curves: Mapping[tuple[str, str], list[float]]) -> charts.Chart:
+    probabilities = view.result["risk"]["failure_probabilities"]
+    realistic = view.result["parameters"]["realistic_probability"]
+    traces = [
+        {
+            "name": f"{outcome}, as {unit} fail",
+            "mode": "lines+markers",
+            "x": probabilities,
+            "y": [chance or None for chance in chances],
+            "hovertext": [
+                f"{percent(chance)} at {percent(probability)}"
+                for probability, chance in zip(probabilities, chances, strict=True)
+            ],
+            "hoverinfo": "text+name",
+            **charts.style(_CURVES.index((unit, outcome))),
+        }
+        for (unit, outcome), chances in curves.items()
+    ]
+    layout = {
+        "xaxis": {
+            "type": "log",
+            "title": {"text": "chance that each one fails"},
+            "tickvals": _PROBABILITY_TICKS,
+            "ticktext": [percent(tick) for tick in _PROBABILITY_TICKS],
+        },
+        "yaxis": {
+            "type": "log",
+            "range": [math.log10(_LEAST_SHOWN) - 0.3, 0.3],
+            "tickvals": list(_CHANCE_TICKS),
+            "ticktext": list(_CHANCE_TICKS.values()),
+        },
+        "shapes": [
+            {
+                "type": "line",
+                "x0": realistic,
+                "x1": realistic,
+                "y0": 0,
+                "y1": 1,
+                "yref": "paper",
+                "layer": "below",
+                "line": {"color": "--line-strong", "width": 1, "dash": "dot"},
+            }
+        ],
+    }
+    return {"data": traces, "layout": layout}

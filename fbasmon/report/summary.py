@@ -1,0 +1,112 @@
+"""What the pages about the past need from a milestone, small enough to keep with the site."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from fbasmon.model.events import SEVERITIES, Alert, Change, Severity
+from fbasmon.model.history import Run, RunDetails
+from fbasmon.model.result import MEASURES, Verdict
+from fbasmon.report.figures import Figure
+from fbasmon.report.paths import node_page, organization_page, run_page
+from fbasmon.report.scores import SCOPES, ScoreReader, node_scores, organization_shares
+from fbasmon.report.verdict import judge
+from fbasmon.report.view import View
+from fbasmon.text import plain
+
+ScoreRows = dict[str, dict[str, list[float | None]]]
+"""By scope, then by node or organization: one rounded value for each of the six measures."""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One milestone."""
+
+    run: Run
+    verdict: Verdict
+    headline: str
+    figures: dict[str, Figure]
+    alerts: tuple[Alert, ...]
+    changes: tuple[Change, ...]
+    nodes: dict[str, str]
+    """The name of each validator; likewise of each organization that runs one."""
+    organizations: dict[str, str]
+    organization_of: dict[str, str]
+    scores: ScoreRows
+    shares: ScoreRows
+
+    @property
+    def path(self) -> str:
+        """The milestone's page."""
+        return run_page(self.run)
+
+    @property
+    def pages(self) -> set[str]:
+        """The pages of its validators and organizations."""
+        return {*map(node_page, self.nodes), *map(organization_page, self.organizations)}
+
+    @property
+    def severity(self) -> Severity | None:
+        """That of the worst alert raised."""
+        raised = (alert.severity for alert in self.alerts if alert.state == "raised")
+        return max(raised, key=SEVERITIES.index, default=None)
+
+    @property
+    def news(self) -> str | None:
+        """The one message that a reader should see first."""
+        messages = [each.message for each in self.alerts] + [each.message for each in self.changes]
+        return plain(messages[0]) if messages else None
+
+    def encode(self) -> bytes:
+        """Everything but the run, as JSON."""
+        fields = {name: value for name, value in vars(self).items() if name != "run"}
+        return json.dumps(fields, default=vars, separators=(",", ":")).encode()
+
+    @classmethod
+    def decode(cls, run: Run, content: bytes) -> "Summary":
+        """The reverse of `encode`."""
+        fields = json.loads(content)
+        fields["figures"] = {name: Figure(**each) for name, each in fields["figures"].items()}
+        fields["alerts"] = tuple(Alert(**_with_tuple(each)) for each in fields["alerts"])
+        fields["changes"] = tuple(Change(**_with_tuple(each)) for each in fields["changes"])
+        return cls(run, **fields)
+
+
+def summarize(run: Run, view: View, details: RunDetails) -> Summary:
+    """Return the summary of a milestone."""
+    return Summary(
+        run=run,
+        verdict=view.result["verdict"],
+        headline=judge(view).headline,
+        figures=view.headlines,
+        alerts=worst_first(details.alerts),
+        changes=tuple(sorted(details.changes, key=lambda change: not change.top_tier)),
+        nodes={key: view.names.node(key) for key in view.validators},
+        organizations={cluster.id: cluster.link.text for cluster in view.organizations},
+        organization_of={
+            key: cluster.id for cluster in view.organizations for key in cluster.members
+        },
+        scores=_rows(view, node_scores),
+        shares=_rows(view, organization_shares),
+    )
+
+
+def worst_first(alerts: Iterable[Alert]) -> tuple[Alert, ...]:
+    """Return the alerts by falling severity, each recovery after the alarms of its severity."""
+    return tuple(sorted(alerts, key=lambda a: (-SEVERITIES.index(a.severity), a.state != "raised")))
+
+
+def _rows(view: View, read: ScoreReader) -> ScoreRows:
+    rows: ScoreRows = {}
+    for scope in SCOPES:
+        columns = [read(view, scope, measure) for measure in MEASURES]
+        rows[scope] = {
+            key: [round(column[key], 4) if key in column else None for column in columns]
+            for key in sorted(set().union(*columns))
+        }
+    return rows
+
+
+def _with_tuple(fields: dict[str, Any]) -> dict[str, Any]:
+    return {**fields, "keys": tuple(fields["keys"])}

@@ -1,0 +1,117 @@
+"""The state of the network in plain words."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fbasmon.report.figures import UNITS, Figure
+from fbasmon.report.view import View
+from fbasmon.text import listing, plain, plural
+
+Tone = Literal["good", "warning", "critical", "unknown"]
+
+VERDICTS: dict[str, tuple[Tone, str]] = {
+    "holds": ("good", "Intersection holds"),
+    "stray-quorum": ("warning", "Stray quorum"),
+    "split": ("critical", "Split"),
+    "no-quorum": ("critical", "No quorum"),
+    "unknown": ("unknown", "Unknown"),
+}
+
+_WITHOUT_MARGINS = {
+    "split": (
+        "The network can split in two.",
+        "Two quorums share no node, so each could confirm a different ledger without anyone "
+        "misbehaving.",
+    ),
+    "no-quorum": (
+        "The network has no quorum.",
+        "No set of validators satisfies its own quorum sets, so no ledger can be confirmed.",
+    ),
+    "unknown": (
+        "Whether the network can split is not known.",
+        "The analysis did not reach a verdict. That is no sign of safety.",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """What the top of a page, the badge and the feed say."""
+
+    tone: Tone
+    label: str
+    headline: str
+    explanation: str
+
+
+def judge(view: View) -> Judgement:
+    """Put the verdict and the margins into words."""
+    verdict = view.result["verdict"]
+    tone, label = VERDICTS[verdict]
+    if verdict in _WITHOUT_MARGINS:
+        return Judgement(tone, label, *_WITHOUT_MARGINS[verdict])
+    figures = view.headlines
+    if figures["live_nodes"].value == 0:
+        explanation = "The nodes that are validating hold no quorum, so no ledger can be confirmed."
+        return Judgement("critical", "Halted", "The network has halted.", explanation)
+
+    sentences = [_intersection(view), _hosting(view)]
+    unit = main_unit(view)
+    blocking, splitting = figures[f"blocking_{unit}"], figures[f"splitting_{unit}"]
+    if 1 in (blocking.value, splitting.value):
+        tone, label = "critical", f"{label}, but one {UNITS[unit].noun} is enough"
+    elif figures[f"live_{unit}"].value == 1:
+        tone, label = "warning", f"One {UNITS[unit].noun} away from a halt"
+        sentences.insert(0, "Outages have used up the margin.")
+    elif tone == "good" and (blocking.missing or splitting.missing):
+        tone, label = "unknown", f"{label}; margins are missing"
+    return Judgement(tone, label, _margins(view, unit), " ".join(filter(None, sentences)))
+
+
+def main_unit(view: View) -> str:
+    """Return `organizations`, or `nodes` if nobody knows who runs the core."""
+    return "organizations" if view.core & view.organization_of.keys() else "nodes"
+
+
+def amount(figure: Figure) -> str:
+    """Return `3` or `at most 3`."""
+    return f"at most {figure.value}" if figure.at_most and figure.value > 1 else str(figure.value)
+
+
+def _margins(view: View, unit: str) -> str:
+    tier = view.headlines[f"top_tier_{unit}"]
+    if tier.value is None:
+        return "The core cannot split by itself."
+    noun = UNITS[unit].noun if tier.value == 1 else UNITS[unit].nouns
+    powers = [
+        f"{amount(figure)} to {verb} it"
+        for verb, kind in (("halt", "blocking"), ("split", "splitting"))
+        if (figure := view.headlines[f"{kind}_{unit}"]).value is not None
+    ]
+    rests = f"The network rests on {amount(tier)} {noun}."
+    return f"{rests} It takes {listing(powers)}." if powers else rests
+
+
+def _intersection(view: View) -> str:
+    if view.result["verdict"] == "holds":
+        return "Every two quorums overlap, so honest validators cannot confirm different ledgers."
+    return (
+        f"The core's quorums overlap, but {plural(len(view.excluded), 'node')} outside it could "
+        "confirm another ledger. Any stranger can set that up; it does not affect the core."
+    )
+
+
+def _hosting(view: View) -> str | None:
+    """Name the single ISP or country that would be enough, which the headline would hide."""
+    clauses = []
+    for unit in ("isps", "countries"):
+        verbs: dict[str, list[str]] = {}
+        for verb, kind in (("halt", "blocking"), ("split", "splitting")):
+            if view.headlines[f"{kind}_{unit}"].value == 1:
+                (member,) = view.figure(f"margins.{unit}.{kind}.example").value
+                verbs.setdefault(plain(view.member(unit, member).text), []).append(verb)
+        clauses += [
+            f"one {UNITS[unit].noun} ({name}) could {' or '.join(each)} it"
+            for name, each in verbs.items()
+        ]
+    return f"Hosting is a weak point: {listing(clauses)}." if clauses else None

@@ -1,0 +1,92 @@
+// What every page gains from JavaScript: the age of its data, and tables that sort and search.
+"use strict";
+
+function ago(seconds) {
+  const units = { year: 31557600, month: 2629800, day: 86400, hour: 3600, minute: 60 };
+  const found = Object.entries(units).find(([, length]) => seconds >= 2 * length);
+  return found ? `${Math.floor(seconds / found[1])} ${found[0]}s ago` : "just now";
+}
+
+// Only the browser knows the time, so only it can tell that the monitor has stopped.
+function showAge() {
+  const seconds = (Date.now() - Date.parse(latestRun.time)) / 1000;
+  const stale = document.getElementById("stale");
+  document.querySelector(".age").textContent = `Latest run ${latestRun.label} · ${ago(seconds)}`;
+  stale.hidden = seconds <= latestRun.staleAfter;
+  const message = `This data is stale: the latest run was ${ago(seconds)}, and the network may have changed since.`;
+  if (!stale.hidden && stale.textContent !== message) stale.textContent = message;
+}
+
+function countryName(code) {
+  return /^[A-Z]{2}$/.test(code) ? new Intl.DisplayNames("en", { type: "region" }).of(code) : code;
+}
+
+function sortBy(header) {
+  const table = header.closest("table");
+  const numeric = header.classList.contains("n");
+  const before = header.getAttribute("aria-sort");
+  const descending = before ? before === "ascending" : numeric;
+  for (const other of table.querySelectorAll("[aria-sort]")) other.removeAttribute("aria-sort");
+  header.setAttribute("aria-sort", descending ? "descending" : "ascending");
+
+  const rows = [...table.tBodies[0].rows].map((row) => {
+    const cell = row.cells[header.cellIndex];
+    const text = cell.dataset.value ?? cell.textContent.trim();
+    return { row, value: numeric ? parseFloat(text) : text };
+  });
+  rows.sort((a, b) => {
+    // A row without a figure goes last either way.
+    const unknown = Number.isNaN(a.value) - Number.isNaN(b.value);
+    const order = numeric ? a.value - b.value : a.value.localeCompare(b.value, "en", { numeric: true });
+    return unknown || (descending ? -order : order) || 0;
+  });
+  table.tBodies[0].append(...rows.map(({ row }) => row));
+}
+
+function makeSortable(header) {
+  const button = document.createElement("button");
+  button.append(...header.childNodes);
+  button.addEventListener("click", () => sortBy(header));
+  header.append(button);
+}
+
+function makeSearchable(input) {
+  const section = input.closest("section");
+  const nothing = Object.assign(document.createElement("span"), { className: "note", role: "status" });
+  input.after(nothing);
+  input.addEventListener("input", () => {
+    const words = input.value.toLowerCase().split(/\s+/);
+    const rows = [...section.querySelectorAll("[data-search]")];
+    for (const row of rows) {
+      const text = `${row.dataset.search} ${row.textContent}`.toLowerCase();
+      row.hidden = !words.every((word) => text.includes(word));
+    }
+    nothing.textContent = rows.every((row) => row.hidden) ? "Nothing matches." : "";
+  });
+}
+
+// A section's switches choose among its panels: data-panel lists the choices that show one.
+function showPanels(section) {
+  const chosen = [...section.querySelectorAll("[data-choice][aria-pressed=true]")];
+  for (const panel of section.querySelectorAll("[data-panel]")) {
+    panel.hidden = !chosen.every((button) => panel.dataset.panel.split(" ").includes(button.dataset.choice));
+  }
+}
+
+function makeChoice(button) {
+  const section = button.closest("section");
+  button.addEventListener("click", () => {
+    for (const other of button.parentElement.children) other.setAttribute("aria-pressed", other === button);
+    showPanels(section);
+  });
+  showPanels(section);
+}
+
+showAge();
+setInterval(showAge, 60000);
+for (const control of document.querySelectorAll(".needs-script")) control.hidden = false;
+for (const tag of document.querySelectorAll("[data-down]")) tag.hidden = !latestRun.down.includes(tag.dataset.down);
+for (const item of document.querySelectorAll("[data-country]:not(:has(a))")) item.textContent = countryName(item.textContent);
+document.querySelectorAll(".sortable thead tr:last-child th").forEach(makeSortable);
+document.querySelectorAll("[data-filter]").forEach(makeSearchable);
+document.querySelectorAll("[data-choice]").forEach(makeChoice);
