@@ -9,6 +9,7 @@ from fbasmon.sources import limits
 
 # A level of a quorum set is an object and a list, and a few more levels lead to the outermost.
 _MAX_JSON_DEPTH = 2 * limits.MAX_DEPTH + 8
+_FIELDS_PER_OBJECT = 100
 _UNFINISHED_TOKEN = re.compile(r"[\w.+\\-]{0,32}\s*")
 
 
@@ -30,7 +31,9 @@ def parse_json(text: str) -> object:
 def _check_values(text: str) -> None:
     # Counting punctuation takes no memory. A container costs as much as several small values.
     containers = text.count("[") + text.count("{")
-    if text.count(",") + 2 * containers <= limits.MAX_VALUES:
+    # Field names cost little where they repeat, but not in one object with millions of them.
+    huge_object = text.count('":') > limits.MAX_ENTRIES + _FIELDS_PER_OBJECT * containers
+    if text.count(",") + 2 * containers <= limits.MAX_VALUES and not huge_object:
         return
     if re.search(rf"\[{{{_MAX_JSON_DEPTH}}}", text[:10_000]):
         raise limits.too_deep()

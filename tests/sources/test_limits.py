@@ -100,6 +100,7 @@ def test_an_input_may_have_64_mb_and_no_more_also_once_unpacked(read, refuse):
 def test_millions_of_tiny_values_are_refused_before_they_are_parsed(refuse):
     # Parsing would find the text truncated.
     assert "JSON values" in refuse("[" + "{}," * MB)
+    assert "JSON values" in refuse("{" + "".join(f'"{name}":0,' for name in range(MB)))
 
 
 def test_a_number_too_long_to_convert_is_refused(refuse):
