@@ -51,13 +51,13 @@ class _Operator:
 
 
 _LEADERS = (
-    _Operator("Albatross Foundation", "aaA"),
+    _Operator("Albatross Foundation", "aAc"),
     _Operator("Bittern Ledger", "bBf"),
-    _Operator("Curlew Payments", "acd"),
+    _Operator("Curlew Payments", "AAD"),
     _Operator("Dunlin Exchange", "bbe"),
-    _Operator("Egret Custody", "cCd"),
-    _Operator("Fulmar Labs", "dDe"),
-    _Operator("Godwit Remit", "gfC"),
+    _Operator("Egret Custody", "cCg"),
+    _Operator("Fulmar Labs", "dde"),
+    _Operator("Godwit Remit", "gff"),
     _Operator("Hoopoe Wallet", "eBDgc"),
 )
 _FOLLOWERS = tuple(
