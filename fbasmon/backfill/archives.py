@@ -1,0 +1,149 @@
+"""Where past snapshots come from: files, or a source that answers `?at=`."""
+
+import re
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Protocol
+
+from fbasmon import sources
+from fbasmon.errors import SourceError
+from fbasmon.model.snapshot import Snapshot
+from fbasmon.settings import Settings
+from fbasmon.store import Store
+
+_DATE = re.compile(
+    r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)"
+    r"(?:[T_ -]?(\d\d)[-_:.]?(\d\d)(?:[-_:.]?(\d\d))?)?(?!\d)"
+)
+_FAILURES_IN_A_ROW = 5
+
+
+@dataclass(frozen=True)
+class Past:
+    """A snapshot with the time of its run."""
+
+    snapshot: Snapshot
+    time: datetime
+    source: str
+
+
+class Archive(Protocol):
+    """Past snapshots, read one at a time."""
+
+    def __len__(self) -> int:
+        """How many there are to try."""
+
+    def read(self, store: Store) -> Iterator[Past | SourceError | None]:
+        """Yield each snapshot, or why it is not to be had, or `None` if the store has it."""
+
+
+class Files:
+    """Saved snapshots. `NAME.organizations.json`, if given, goes with `NAME.nodes.json`."""
+
+    def __init__(self, paths: Iterable[Path], settings: Settings) -> None:
+        self._settings = settings
+        given = dict.fromkeys(file for path in paths for file in _files_in(path))
+        self._partners = {
+            path: partner
+            for path in given
+            if "nodes" in path.name
+            and (partner := path.with_name(path.name.replace("nodes", "organizations"))) in given
+        }
+        self._paths = sorted(given.keys() - self._partners.values())
+
+    def __len__(self) -> int:
+        return len(self._paths)
+
+    def read(self, store: Store) -> Iterator[Past | SourceError | None]:
+        """Yield each file's snapshot."""
+        for path in self._paths:
+            try:
+                past = self._load(path)
+            except SourceError as error:
+                yield error
+            else:
+                yield None if store.holds(past.snapshot, past.time) else past
+
+    def _load(self, path: Path) -> Past:
+        snapshot = sources.load(
+            path,
+            organizations=self._partners.get(path, self._settings.organizations),
+            timeout=self._settings.fetch_timeout,
+            retries=self._settings.fetch_retries,
+        )
+        if not (moment := snapshot.time or snapshot.updated or time_in_name(path.name)):
+            raise SourceError(
+                f"{sources.label(path)}: it has no time and no dateUpdated; "
+                "put a date such as 2025-11-13 in its name"
+            )
+        return Past(snapshot, moment, sources.label(path))
+
+
+def _files_in(path: Path) -> list[Path]:
+    found = [*path.glob("[!.]*.json"), *path.glob("[!.]*.json.gz")] if path.is_dir() else []
+    return found or [path]
+
+
+def time_in_name(name: str) -> datetime | None:
+    """Return the date in a file's name, with the time of day if that follows. It is UTC."""
+    for found in _DATE.finditer(name):
+        year, month, day, hour, minute, second = map(int, found.groups("0"))
+        with suppress(ValueError):
+            return datetime(year, month, day, hour, minute, second, tzinfo=UTC)
+        with suppress(ValueError):  # The digits after the date were not a time.
+            return datetime(year, month, day, tzinfo=UTC)
+    return None
+
+
+@dataclass(frozen=True)
+class Scans:
+    """The source's newest scan at each step from `since` to `until`, one request at a time."""
+
+    settings: Settings
+    since: datetime
+    until: datetime
+    every: timedelta
+    pause: float
+    """Seconds between an answer and the next request."""
+
+    def __len__(self) -> int:
+        return (self.until - self.since) // self.every + 1
+
+    def read(self, store: Store) -> Iterator[Past | SourceError | None]:
+        """Yield each scan. A step that already has a run costs no request."""
+        pause, failures = 0.0, 0
+        for step in range(len(self)):
+            at = self.since + step * self.every
+            if (run := store.run_at(at)) and at - run.time < self.every:
+                yield None
+                continue
+            time.sleep(pause)
+            pause = self.pause
+            try:
+                past = self._fetch(at)
+            except SourceError as error:
+                failures += 1
+                yield SourceError(f"{at:%Y-%m-%d %H:%M:%S} UTC: {error}")
+            else:
+                failures = 0
+                yield None if store.holds(past.snapshot, past.time) else past
+            if failures == _FAILURES_IN_A_ROW and step + 1 < len(self):
+                yield SourceError(
+                    f"Gave up after {failures} failures in a row. Repeat the command to go on, "
+                    "with a later --since if the source has nothing that old."
+                )
+                return
+
+    def _fetch(self, at: datetime) -> Past:
+        snapshot, label = sources.load_first(
+            self.settings.sources,
+            organizations=self.settings.organizations,
+            at=at,
+            timeout=self.settings.fetch_timeout,
+            retries=self.settings.fetch_retries,
+        )
+        return Past(snapshot, snapshot.time or at, label)
