@@ -5,6 +5,7 @@ from functools import cached_property
 
 from oxidd.util import BooleanOperator
 
+from fbasmon.analysis.befouled import Befouled
 from fbasmon.analysis.diagrams import Function, Members, Space
 from fbasmon.analysis.fbas import Fbas, QuorumPair, components, greatest_quorum
 from fbasmon.analysis.flat import Flat
@@ -27,10 +28,11 @@ class CoreDiagrams:
         return Flat.of(self.space, function)
 
     @cached_property
-    def quorum(self) -> Function:
-        """`x` is a quorum."""
+    def closed(self) -> Function:
+        """`x` is a quorum, or empty."""
         space = self.space
-        return space.any(space.x.values()) & space.closed(self.fbas, space.x, space.x)
+        demands = space.demands(self.fbas, space.x, space.x)
+        return space.all(demand for _, demand in demands)
 
     @cached_property
     def holds_quorum(self) -> Function:
@@ -50,7 +52,7 @@ class CoreDiagrams:
     @cached_property
     def sound(self) -> Function:
         """`x` is not empty, and the nodes outside it are a DSet."""
-        return self.quorum & ~self._split
+        return self.space.any(self.space.x.values()) & self.closed & ~self._split
 
     @cached_property
     def _split(self) -> Function:
@@ -136,6 +138,12 @@ class CoreDiagrams:
             groups.append(self._in_sound_subset(holds_first))
             waiting = {key: member & ~groups[-1][key] for key, member in waiting.items()}
         return groups or [waiting]
+
+    def befouled(self) -> Befouled:
+        """Return when each node is befouled."""
+        groups = self.intact_groups
+        intact = {key: self.space.any(group[key] for group in groups) for key in self.fbas}
+        return Befouled(self.space, intact)
 
     def _in_sound_subset(self, condition: Function) -> dict[str, Function]:
         """For each key: it is in a sound subset `y` of `x` that meets the condition."""

@@ -1,10 +1,11 @@
-"""The figures that only the core has: its top tier and its minimal sets."""
+"""The figures that only the core has: its top tier, and its sets by size with examples."""
 
 from typing import Literal
 
 from fbasmon.analysis import quorum_centrality
 from fbasmon.analysis.linear import rounded
 from fbasmon.analysis.task import Figures, Task
+from fbasmon.model.result import BySize
 
 _EXAMPLES = 3  # of each of this many sizes
 
@@ -24,7 +25,7 @@ def minimal_sets(task: Task, kind: Literal["quorum", "blocking_set", "splitting_
         function = diagrams.holds_quorum if kind == "quorum" else diagrams.blocking
     flat = diagrams.flat(diagrams.minimal(function))
     counts = flat.count_by_size()
-    yield f"core.minimal_{kind}s", {str(size): str(number) for size, number in counts.items()}
+    yield f"core.minimal_{kind}s", _by_size(counts)
     examples = [
         each for size in list(counts)[:_EXAMPLES] for each in flat.examples(size, _EXAMPLES)
     ]
@@ -35,13 +36,30 @@ def most_central_minimal_quorum(task: Task) -> Figures:
     """Yield the minimal quorum whose members have the highest sum of `qe`."""
     diagrams = task.diagrams
     order = diagrams.space.order
-    qe = quorum_centrality.eigenvector(order, diagrams.flat(diagrams.quorum).cooccurrence())
+    qe = quorum_centrality.eigenvector(order, diagrams.flat(diagrams.closed).cooccurrence())
     minimal = diagrams.flat(diagrams.minimal(diagrams.holds_quorum))
     quorum = minimal.cheapest([-qe[key] for key in order]) or []
     score = rounded(sum(qe[key] for key in quorum))
     yield "core.most_central_minimal_quorum", {"quorum": quorum, "score": score}
 
 
-def dset_diagram(task: Task) -> Figures:
-    """Yield the diagram from which a browser can tell who is intact."""
-    yield "core.dset_diagram", task.diagrams.flat(task.diagrams.sound).export()
+def quorums_by_size(task: Task) -> Figures:
+    """Yield how many quorums there are of each size."""
+    counts = task.diagrams.flat(task.diagrams.closed).count_by_size()
+    del counts[0]
+    yield "core.quorums_by_size", _by_size(counts)
+
+
+def dsets(task: Task) -> Figures:
+    """Yield the DSets by size, a few of the largest short of all nodes, and their diagram."""
+    sound, everyone = task.diagrams.flat(task.diagrams.sound), len(task.core)
+    kept = sound.count_by_size()
+    counts = {everyone - size: number for size, number in kept.items()} | {everyone: 1}
+    yield "core.dsets_by_size", _by_size(counts)
+    smallest = sound.examples(min(kept), _EXAMPLES) if kept else []
+    yield "core.largest_dsets", [sorted(task.core.keys() - each) for each in smallest]
+    yield "core.dset_diagram", sound.export()
+
+
+def _by_size(counts: dict[int, int]) -> BySize:
+    return {str(size): str(counts[size]) for size in sorted(counts)}

@@ -13,6 +13,8 @@ from fbasmon.model.snapshot import QuorumSet
 Function = BDDFunction
 Members = Mapping[str, Function]
 """A set of nodes that depends on the variables: for each key, when it is a member."""
+Condition = tuple[frozenset[str], Function]
+"""A function, and the keys that it may depend on."""
 
 # Pages are only touched as they fill, so the memory budget ends a runaway long before this does.
 _CAPACITY = 1 << 28
@@ -78,15 +80,22 @@ class Space:
 
         return {key: build(fbas[key]) for key in keys}
 
-    def closed(self, fbas: Fbas, members: Members, present: Members) -> Function:
-        """Return when the `present` nodes satisfy every one of `members`."""
-        sharing: dict[Function, list[Function]] = {}
+    def demands(self, fbas: Fbas, members: Members, present: Members) -> list[Condition]:
+        """Return the conditions under which the `present` nodes satisfy every one of `members`."""
+        sharing: dict[Function, list[str]] = {}
         for key, satisfied in self.satisfied(fbas, members, present).items():
-            sharing.setdefault(satisfied, []).append(members[key])
-        return self.all(self.any(users).imp(satisfied) for satisfied, users in sharing.items())
+            sharing.setdefault(satisfied, []).append(key)
+        return [
+            (fbas[keys[0]].listed.union(keys), self.any(members[k] for k in keys).imp(satisfied))
+            for satisfied, keys in sharing.items()
+        ]
 
     def shrink(self, fbas: Fbas, members: Members, helpers: Members) -> dict[str, Function]:
         """Return the greatest subset of `members` that is satisfied by itself and `helpers`."""
+        if len(members) == 1:
+            # A lone node matters only while it is present, so there is nothing to iterate.
+            ((key, member),) = members.items()
+            return {key: member & self.satisfied(fbas, members, {**helpers, key: self.true})[key]}
         subset = dict(members)
         while True:
             present = dict(helpers)

@@ -6,6 +6,7 @@ from functools import cache
 from fbasmon.model.snapshot import QuorumSet
 
 Fbas = Mapping[str, QuorumSet]
+Graph = Mapping[str, list[str]]
 QuorumPair = tuple[frozenset[str], frozenset[str]]
 
 
@@ -94,7 +95,7 @@ def quorum_components(fbas: Fbas) -> list[tuple[str, ...]]:
     return [component for component in components(fbas) if greatest_quorum(fbas, component)]
 
 
-def reachable(graph: Mapping[str, list[str]], starts: Iterable[str]) -> set[str]:
+def reachable(graph: Graph, starts: Iterable[str]) -> set[str]:
     """Return `starts` and every node that they trust, directly or not."""
     seen: set[str] = set()
     for start in starts:
@@ -102,7 +103,7 @@ def reachable(graph: Mapping[str, list[str]], starts: Iterable[str]) -> set[str]
     return seen
 
 
-def _depth_first(graph: Mapping[str, list[str]], start: str, seen: set[str]) -> list[str]:
+def _depth_first(graph: Graph, start: str, seen: set[str]) -> list[str]:
     """Return the unseen nodes below `start`, each after its descendants, and mark them seen."""
     if start in seen:
         return []

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +14,10 @@ from fbasmon.analysis.diagrams import Function, Space
 from fbasmon.model.result import Diagram
 
 Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+Indices = NDArray[np.int32]
 
 _CELLS = 1 << 22  # the most numbers that a pass holds at once
+_NARROWEST = 6  # columns; fewer would spend the time on indexing
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,9 @@ class Flat:
                 if entry == unseen:
                     pending.append(child)
                 children.append(entry)
-        level = np.array(levels) // space.copies
+        level = np.array(levels, np.int32) // space.copies
         order = np.argsort(-level, kind="stable")
-        renumbered = np.argsort(order)
+        renumbered = np.argsort(order).astype(np.int32)
         high, low = renumbered[np.array(children).reshape(-1, 2)[order].T]
         return cls(space.order, level[order], low, high, int(renumbered[root]))
 
@@ -70,15 +71,15 @@ class Flat:
     def layers(self) -> list[tuple[int, slice]]:
         """Each level in use with its entries, the deepest first."""
         bounds = [*(np.flatnonzero(np.diff(self.level)) + 1).tolist(), len(self.level)]
-        return [(int(self.level[a]), slice(a, b)) for a, b in zip(bounds, bounds[1:], strict=False)]
+        return [(int(self.level[a]), slice(a, b)) for a, b in pairwise(bounds)]
 
     def chunks(self, columns: int) -> Iterator[slice]:
         """Divide the columns of a pass so that it fits in memory."""
-        width = max(1, _CELLS // len(self.level))
+        width = max(_NARROWEST, _CELLS // len(self.level))
         return (slice(start, start + width) for start in range(0, columns, width))
 
     def upward(self, failing: Floats) -> Floats:
-        """Return each entry's chance of being true, for each column of chances that a key is out."""
+        """Return each entry's chance of being true, per column of chances that a key is out."""
         up = np.empty((len(self.level), failing.shape[1]))
         up[0], up[1] = 0, 1
         for level, span in self.layers:
@@ -106,9 +107,18 @@ class Flat:
                 low, high, here = self.low[span], self.high[span], down[span]
                 slope[level, part] = np.einsum("ec,ec->c", here, up[low] - up[high])
                 for child, share in ((low, chances[level]), (high, 1 - chances[level])):
-                    cells = child[:, None] * len(columns) + columns
+                    cells = child[:, None].astype(np.intp) * len(columns) + columns
                     np.add.at(down.ravel(), cells.ravel(), (here * share).ravel())
         return probability, slope
+
+    def count(self) -> int:
+        """Return the exact number of accepted sets."""
+        # Each entry counts over all the keys, so a skipped level needs no correction.
+        counts = np.zeros(len(self.level), dtype=object)
+        counts[1] = 1 << len(self.keys)
+        for _, span in self.layers:
+            counts[span] = (counts[self.low[span]] + counts[self.high[span]]) >> 1
+        return int(counts[self.root])
 
     def count_by_size(self) -> dict[int, int]:
         """Return the exact number of accepted sets of each size."""

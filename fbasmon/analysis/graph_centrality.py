@@ -1,10 +1,10 @@
 """The measures that see only the trust graph: `te`, `ts` and PageRank."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from fbasmon.analysis.fbas import Fbas, components, trust_graph
+from fbasmon.analysis.fbas import Fbas, Graph, components, trust_graph
 from fbasmon.analysis.flat import Floats
 from fbasmon.analysis.linear import perron, scores
 from fbasmon.model.result import Scores
@@ -65,7 +65,7 @@ def pagerank(fbas: Fbas) -> Scores:
     return scores(keys, np.linalg.solve(system, np.ones(len(keys))).astype(float))
 
 
-def _adjacency(graph: Mapping[str, list[str]], keys: Sequence[str]) -> Floats:
+def _adjacency(graph: Graph, keys: Sequence[str]) -> Floats:
     position = {key: at for at, key in enumerate(keys)}
     matrix = np.zeros((len(keys), len(keys)))
     for row, key in enumerate(keys):

@@ -6,19 +6,17 @@ probability, each node failing on its own with chance r/(1 + r). One pass over t
 is befouled" therefore gives a whole column.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from fbasmon.analysis.befouled import Befouled
 from fbasmon.analysis.fbas import Fbas, components, trust_graph
 from fbasmon.analysis.flat import Flat, Floats
 from fbasmon.analysis.linear import perron, scores
 from fbasmon.model.options import Options
 from fbasmon.model.result import Scores
-
-Befouled = Iterable[tuple[Flat, list[str]]]
-"""The sets of well-behaved nodes that befoul a well-behaved node, and the nodes they apply to."""
 
 
 @dataclass(frozen=True)
@@ -50,19 +48,18 @@ class _Weights:
 
 
 def measures(
-    fbas: Fbas, keys: Sequence[str], befouled: Befouled, options: Options
-) -> dict[str, Scores | None]:
-    """Return `il`, `hl` and `ie`, and the first two again at the realistic failure probability."""
-    everyone, hierarchical = _matrices(fbas, keys, befouled, options)
+    fbas: Fbas, befouled: Befouled, options: Options
+) -> Iterator[tuple[str, Scores | None]]:
+    """Yield `il`, `hl` and `ie`, and the first two again at the realistic failure probability."""
+    keys = befouled.keys
+    everyone, hierarchical = _matrices(fbas, befouled, options)
     base = np.array([options.base_centrality.get(key, 1.0) for key in keys])
-    found: dict[str, Scores | None] = {}
     for name, matrices in (("il", everyone), ("hl", hierarchical)):
         for suffix, matrix in zip(("", "_realistic"), matrices, strict=True):
-            found[name + suffix] = scores(keys, _linear(matrix, base)) if base.any() else None
+            yield name + suffix, scores(keys, _linear(matrix, base)) if base.any() else None
     # Any node can join a set that befouls j, so A is irreducible unless some j cannot be befouled.
     irreducible = everyone[0].any(axis=0).all()
-    found["ie"] = scores(keys, perron(everyone[0] / everyone[0].max())) if irreducible else None
-    return found
+    yield "ie", scores(keys, perron(everyone[0] / everyone[0].max())) if irreducible else None
 
 
 def _linear(matrix: Floats, base: Floats) -> Floats:
@@ -74,10 +71,9 @@ def _linear(matrix: Floats, base: Floats) -> Floats:
     return np.linalg.solve(np.eye(len(base)) - 0.5 / norm * matrix, base).astype(float)
 
 
-def _matrices(
-    fbas: Fbas, keys: Sequence[str], befouled: Befouled, options: Options
-) -> tuple[Floats, Floats]:
+def _matrices(fbas: Fbas, befouled: Befouled, options: Options) -> tuple[Floats, Floats]:
     """Return A and B for each weighting, each up to a factor."""
+    keys = befouled.keys
     position = {key: at for at, key in enumerate(keys)}
     home, members, reach = _hierarchy(fbas, position)
     credited = members if options.hierarchy == "printed" else reach
@@ -112,7 +108,7 @@ def _matrices(
             hierarchical[:, :, node] += scaled @ joint[:, case].T * credited[component]
 
     for flat, sharing in befouled:
-        add_columns(flat, [position[key] for key in sharing])
+        add_columns(flat, sharing)
     for matrix in (*everyone, *hierarchical):
         np.fill_diagonal(matrix, 0)
     return everyone, hierarchical

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from fbasmon.analysis.fbas import Fbas, components, trust_graph
+from fbasmon.analysis.fbas import Fbas, Graph, components, trust_graph
 
 
 def clustered(fbas: Fbas, keys: tuple[str, ...]) -> list[str]:
@@ -22,24 +22,23 @@ def clustered(fbas: Fbas, keys: tuple[str, ...]) -> list[str]:
 def outwards(fbas: Fbas) -> list[str]:
     """Order the components from the core outwards, each untrusted one as early as it can be."""
     graph = trust_graph(fbas)
-    trusted, leaves = [], []
-    found = components(fbas)
-    home = {key: component for component in found for key in component}
-    listed = {other for key in fbas for other in graph[key] if home[other] is not home[key]}
-    for component in found:
-        if listed.isdisjoint(component):
-            leaves.append(component)
-        else:
-            trusted += clustered(fbas, component)
-    position = {key: at for at, key in enumerate(trusted)}
-    for component in found:
-        for key in component:
-            if key in position:
-                position[key] = max(position[k] for k in component)
-    after: dict[int, list[str]] = {}
-    for component in leaves:
-        last = max((position.get(o, -1) for key in component for o in graph[key]), default=-1)
-        after.setdefault(last, []).extend(clustered(fbas, component))
-    return after.get(-1, []) + [
-        k for at, key in enumerate(trusted) for k in (key, *after.get(at, ()))
-    ]
+    blocks = [clustered(fbas, component) for component in components(fbas)]
+    trusted = {other for block in blocks for other in _trusted_by(graph, block)}
+    return interleave(
+        graph,
+        [block for block in blocks if not trusted.isdisjoint(block)],
+        [block for block in blocks if trusted.isdisjoint(block)],
+    )
+
+
+def interleave(graph: Graph, trusted: list[list[str]], untrusted: list[list[str]]) -> list[str]:
+    """Put each untrusted block of keys right after the last block that it trusts."""
+    position = {key: at for at, block in enumerate(trusted, 1) for key in block}
+    slots = [[], *(list(block) for block in trusted)]
+    for block in untrusted:
+        slots[max((position[key] for key in _trusted_by(graph, block)), default=0)] += block
+    return [key for slot in slots for key in slot]
+
+
+def _trusted_by(graph: Graph, block: list[str]) -> set[str]:
+    return {other for key in block for other in graph[key]}.difference(block)

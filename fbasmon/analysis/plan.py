@@ -23,7 +23,9 @@ def jobs(task: Task, *, decided: bool) -> list[Job]:
         "verdict": [] if decided else verdict_jobs(),
         "margins": [top_tier, *blocking, *splitting],
         "core": _core_jobs(task, top_tier, splitting[0]),
-        "network": _network_jobs(splitting[0]) if len(task.network) > len(task.core) else [],
+        "network": scope_jobs("network", splitting[0])
+        if len(task.network) > len(task.core)
+        else [],
     }
     depths = get_args(Depth)
     return [
@@ -42,20 +44,21 @@ def live_jobs(task: Task) -> list[Job]:
     return _margin_jobs(task, "margins.live", "blocking", None)
 
 
-def centrality_jobs(scope: ScopeName, after: Job | None = None) -> list[Job]:
-    """Return the jobs behind a scope's centralities."""
+def scope_jobs(scope: ScopeName, after: Job | None = None) -> list[Job]:
+    """Return the jobs behind a scope's counts and centralities."""
 
     def job(label: str, function: str, *names: str, after: Job | None = None) -> Job:
         paths = (f"{scope}.{name}" for name in names)
         return _job(f"the {scope}'s {label}", function, *paths, arguments=(scope,), after=after)
 
     graph = (f"centrality.{name}" for name in ("te", "ts", "pagerank"))
-    quorum = ("quorums", "quorums_by_size", "centrality.qe", "centrality.qs")
+    quorum = ("quorums", "centrality.qe", "centrality.qs")
     intactness = (f"centrality.{name}" for name in _INTACTNESS)
     return [
         job("trust graph", "scope_figures:trust_graph", *graph),
         job("quorums", "scope_figures:quorums", *quorum),
         job("intactness", "scope_figures:intactness", *intactness, after=after),
+        job("DSets", "scope_figures:dsets", "dsets", after=after),
     ]
 
 
@@ -102,10 +105,11 @@ def _core_jobs(task: Task, top_tier: Job, splitting: Job) -> list[Job]:
         for grouping in ("nodes", "organizations")
         if grouping in task.groups
     ]
+    dsets = ("core.dsets_by_size", "core.largest_dsets", "core.dset_diagram")
     return [
-        *centrality_jobs("core", splitting),
-        _dset_job("core", splitting),
-        _job("the DSets", "core_figures:dset_diagram", "core.dset_diagram", after=splitting),
+        *scope_jobs("core", splitting),
+        _job("the quorums", "core_figures:quorums_by_size", "core.quorums_by_size", after=top_tier),
+        _job("the DSets", "core_figures:dsets", *dsets, after=splitting),
         *sets,
         _job(
             "the most central quorum",
@@ -115,16 +119,6 @@ def _core_jobs(task: Task, top_tier: Job, splitting: Job) -> list[Job]:
         ),
         *risks,
     ]
-
-
-def _network_jobs(splitting: Job) -> list[Job]:
-    return [*centrality_jobs("network", splitting), _dset_job("network", splitting)]
-
-
-def _dset_job(scope: ScopeName, after: Job) -> Job:
-    paths = (f"{scope}.{name}" for name in ("dsets", "dsets_by_size", "largest_dsets"))
-    label = f"the {scope}'s DSets"
-    return _job(label, "scope_figures:dsets", *paths, arguments=(scope,), after=after)
 
 
 def _job(

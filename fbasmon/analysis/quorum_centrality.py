@@ -1,7 +1,7 @@
 """The measures on the hypergraph of quorums: `qe` and `qs`.
 
-M is the node-by-quorum incidence matrix. Both take MMᵀ divided by the number of quorums, which
-stays within a float at any size, and both are defined for every FBAS.
+M is the node-by-quorum incidence matrix. Both take MMᵀ divided by a `scale` near the number of quorums,
+which keeps it within a float at any size. Both are defined for every FBAS.
 """
 
 from collections.abc import Sequence
@@ -18,9 +18,9 @@ def eigenvector(keys: Sequence[str], shares: Floats) -> Scores:
     return scores(keys, perron(shares))
 
 
-def subhypergraph(keys: Sequence[str], shares: Floats, quorums: int) -> Scores:
+def subhypergraph(keys: Sequence[str], shares: Floats, scale: int) -> Scores:
     """Return `qs`: the diagonal of exp(MMᵀ without its diagonal), shifted by the top eigenvalue."""
     values, vectors = np.linalg.eigh(shares - np.diag(shares.diagonal()))
     # Long before the cap, every gap has already wiped out its term.
-    gaps = (values - values[-1]) * float(min(quorums, 10**300))
+    gaps = (values - values[-1]) * float(min(scale, 10**300))
     return scores(keys, vectors**2 @ np.exp(gaps))

@@ -1,9 +1,7 @@
 """The figures that both the core and the network have: counts and centralities."""
 
-from fbasmon.analysis import graph_centrality, intactness_centrality, network, quorum_centrality
+from fbasmon.analysis import graph_centrality, intactness_centrality, quorum_centrality
 from fbasmon.analysis.task import Figures, ScopeName, Task
-
-_LARGEST_DSETS = 3
 
 
 def trust_graph(task: Task, scope: ScopeName) -> Figures:
@@ -16,33 +14,29 @@ def trust_graph(task: Task, scope: ScopeName) -> Figures:
 
 def quorums(task: Task, scope: ScopeName) -> Figures:
     """Yield the number of quorums, `qe` and `qs`."""
-    flat = network.quorums(task.scope(scope))
-    counts = flat.count_by_size()
-    total = sum(counts.values())
-    yield f"{scope}.quorums", str(total)
-    yield f"{scope}.quorums_by_size", {str(size): str(number) for size, number in counts.items()}
+    if scope == "core":
+        flat = task.diagrams.flat(task.diagrams.closed)
+    else:
+        flat = task.network_diagrams.closed_sets()
+    # The empty set is among them. It is no quorum, and adds nothing to MMᵀ.
+    sets = flat.count()
+    yield f"{scope}.quorums", str(sets - 1)
     shares = flat.cooccurrence()
     yield f"{scope}.centrality.qe", quorum_centrality.eigenvector(flat.keys, shares)
-    yield f"{scope}.centrality.qs", quorum_centrality.subhypergraph(flat.keys, shares, total)
+    yield f"{scope}.centrality.qs", quorum_centrality.subhypergraph(flat.keys, shares, sets)
 
 
 def dsets(task: Task, scope: ScopeName) -> Figures:
-    """Yield the number of DSets, and a few of the largest short of all nodes."""
-    fbas = task.scope(scope)
-    flat = task.diagrams.flat(task.diagrams.sound)
-    if scope == "network":
-        flat = network.sound_sets(fbas, flat)
-    kept = flat.count_by_size()
-    counts = {len(fbas) - size: number for size, number in kept.items()} | {len(fbas): 1}
-    yield f"{scope}.dsets", str(sum(counts.values()))
-    yield f"{scope}.dsets_by_size", {str(size): str(counts[size]) for size in sorted(counts)}
-    smallest = flat.examples(min(kept), _LARGEST_DSETS) if kept else []
-    yield f"{scope}.largest_dsets", [sorted(fbas.keys() - each) for each in smallest]
+    """Yield the number of DSets: one for each sound set, and the set of all nodes."""
+    if scope == "core":
+        flat = task.diagrams.flat(task.diagrams.sound)
+    else:
+        flat = task.network_diagrams.sound_sets()
+    yield f"{scope}.dsets", str(flat.count() + 1)
 
 
 def intactness(task: Task, scope: ScopeName) -> Figures:
     """Yield `il`, `hl` and `ie`."""
-    fbas = task.scope(scope)
-    keys, befouled = network.befouled(fbas, task.diagrams)
-    for name, scores in intactness_centrality.measures(fbas, keys, befouled, task.options).items():
+    befouled = (task.diagrams if scope == "core" else task.network_diagrams).befouled()
+    for name, scores in intactness_centrality.measures(task.scope(scope), befouled, task.options):
         yield f"{scope}.centrality.{name}", scores

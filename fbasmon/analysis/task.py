@@ -14,6 +14,7 @@ from fbasmon.model.snapshot import Snapshot
 
 if TYPE_CHECKING:
     from fbasmon.analysis.core import CoreDiagrams
+    from fbasmon.analysis.network import NetworkDiagrams
 
 ScopeName = Literal["core", "network"]
 Figures = Iterator[tuple[str, object]]
@@ -58,3 +59,10 @@ class Task:
         from fbasmon.analysis.core import CoreDiagrams
 
         return CoreDiagrams(self.core)
+
+    @cached_property
+    def network_diagrams(self) -> NetworkDiagrams:
+        """The diagrams of the core with its followers."""
+        from fbasmon.analysis.network import NetworkDiagrams
+
+        return NetworkDiagrams(self.network, self.diagrams)
