@@ -4,10 +4,11 @@ import logging
 import os
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from threading import Thread
 
+from fbasmon import analysis
 from fbasmon.backfill.archives import Archive, Past
 from fbasmon.backfill.replay import owe_replay, replay
 from fbasmon.errors import SourceError
@@ -64,7 +65,7 @@ class _Filling:
         self._store = store
         self._options = options
         self._jobs = jobs
-        self._analyses: dict[Future[Result], Past] = {}
+        self._analyses: dict[Future[Result], tuple[Past, Options]] = {}
 
     def take(self, archive: Archive, progress: Callable[[int, int], None]) -> None:
         """Add every snapshot that is new. One that cannot be had is named and passed over."""
@@ -83,35 +84,56 @@ class _Filling:
                 _log.warning("fbasmon: %s", plain(str(past)))
             else:
                 # Two snapshots with one time go in as they were given, whichever is quicker.
-                while any(past.time == other.time for other in self._analyses.values()):
+                while any(past.time == other.time for other, _ in self._analyses.values()):
                     self._collect(block=True)
-                self._analyses[self._start(past)] = past
+                self._start(past, self._likely_options(past))
             self._collect(block=len(self._analyses) >= self._jobs)
             report()
         while self._analyses:
             self._collect(block=True)
             report()
 
-    def _start(self, past: Past) -> Future[Result]:
+    def _likely_options(self, past: Past) -> Options:
+        """Foresee the replay's anchors: the top tier of the run before.
+
+        They matter if several components hold a quorum. A wrong guess costs only a second analysis.
+        """
+        options = self._options
+        anchored = replace(options, anchors=frozenset(past.snapshot.by_key))
+        prints = {analysis.fingerprint(past.snapshot, each) for each in (options, anchored)}
+        if options.anchors or len(prints) == 1:
+            return options
+        stored = self._store.run_at(past.time)
+        under_way = [each for each in self._analyses.values() if each[0].time < past.time]
+        newest = max(under_way, key=lambda each: each[0].time, default=None)
+        if newest and not (stored and stored.time > newest[0].time):
+            before = analysis.analyze(newest[0].snapshot, replace(newest[1], depth="margins"))
+        elif stored:
+            before = self._store.observation(stored).result
+        else:
+            return options
+        return replace(options, anchors=frozenset(before["top_tier"] or ()))
+
+    def _start(self, past: Past, options: Options) -> None:
         future: Future[Result] = Future()
 
         def analyze() -> None:
             try:
-                future.set_result(self._store.analyze(past.snapshot, self._options))
+                future.set_result(self._store.analyze(past.snapshot, options))
             except BaseException as error:
                 future.set_exception(error)
 
         # A thread pool would make Ctrl-C wait for every analysis that is under way.
         Thread(target=analyze, daemon=True).start()
-        return future
+        self._analyses[future] = past, options
 
     def _collect(self, *, block: bool) -> None:
         for future in wait(self._analyses, None if block else 0, FIRST_COMPLETED).done:
-            past = self._analyses.pop(future)
+            past, options = self._analyses.pop(future)
             observation = Observation(past.snapshot, future.result(), past.time)
             if self._store.holds(past.snapshot, past.time):
                 self.outcome.known += 1
                 continue
             owe_replay(self._store, past.time)
-            self._store.add(observation, self._options, RunDetails(past.source, backfilled=True))
+            self._store.add(observation, options, RunDetails(past.source, backfilled=True))
             self.outcome.added += 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from copy import deepcopy
+from threading import Lock
 
 from fbasmon import analysis
 from fbasmon.model.options import Options
@@ -29,12 +30,25 @@ class Analyses:
         self._results = results
         self._timeline = timeline
         self._live: dict[_Outage, Live] = {}
+        self._turns: dict[str, Lock] = {}
 
     def analyze(
         self, snapshot: Snapshot, options: Options, progress: Callable[[str], None] | None
     ) -> Result:
         """Return the stored result with this snapshot's live margins, or else compute it."""
-        address, packer = _address(snapshot, options), Packer(snapshot)
+        address = _address(snapshot, options)
+        # A backfill often asks about one network from several threads at once.
+        with self._turns.setdefault(address, Lock()):
+            return self._answer(address, snapshot, options, progress)
+
+    def _answer(
+        self,
+        address: str,
+        snapshot: Snapshot,
+        options: Options,
+        progress: Callable[[str], None] | None,
+    ) -> Result:
+        packer = Packer(snapshot)
         if name := self._results.find(address, options):
             result = self._results.load(name, packer)
             outage = _outage(name, result, snapshot)

@@ -2,19 +2,24 @@
 
 import json
 import shutil
+import signal
+import subprocess
+import time
 from dataclasses import replace
 from datetime import UTC, datetime
 
+import psutil
 import pytest
 
-from fbasmon import monitor
+from fbasmon import analysis, monitor
 from fbasmon.backfill import Files, backfill
 from fbasmon.backfill.archives import time_in_name
+from fbasmon.model.snapshot import Node, QuorumSet
 from fbasmon.settings import load_settings
 from fbasmon.store import Store
 from tests.http_server import HttpServer
 from tests.store.history import contents, network, story
-from tests.support import fbasmon, radar_nodes, write_nodes
+from tests.support import COMMAND, fbasmon, radar_nodes, tier, write_nodes
 
 
 def without_quorum_sets(snapshot, domain):
@@ -40,6 +45,11 @@ def fill(directory, paths, progress=lambda *_: None):
     return backfill(Files(paths, settings), settings, progress=progress)
 
 
+def only_results(*_):
+    """Tell `copytree` to keep just what spares a second store the analyses."""
+    return ["runs", "snapshots", "state"]
+
+
 def alerts(directory):
     """For each run, its alerts above info."""
     return [
@@ -50,6 +60,7 @@ def alerts(directory):
 
 def test_the_story_and_the_site_are_the_same_in_any_order_of_arrival(tmp_path, files):
     assert fill(tmp_path / "at-once", files[::-1]).added == 4
+    shutil.copytree(tmp_path / "at-once/data", tmp_path / "piecemeal/data", ignore=only_results)
     for position in (3, 1, 0, 2):
         fill(tmp_path / "piecemeal", [files[position]])
 
@@ -59,6 +70,24 @@ def test_the_story_and_the_site_are_the_same_in_any_order_of_arrival(tmp_path, f
     assert ("intersection-lost", "resolved") in healed
     assert story(tmp_path / "piecemeal/data") == story(tmp_path / "at-once/data")
     assert contents(tmp_path / "piecemeal/site") == contents(tmp_path / "at-once/site")
+
+
+def test_each_network_is_analysed_in_full_once_even_if_anchors_matter(tmp_path, monkeypatch):
+    stranger = Node("stranger", QuorumSet(1, ("stranger",)))
+    strayed = replace(network(), nodes=(*network().nodes, stranger))
+    snapshots = [network(), strayed, strayed, strayed]
+    paths = [write_nodes(tmp_path / f"2024-02-0{n}.json", s) for n, s in enumerate(snapshots, 1)]
+    depths, analyze = [], analysis.analyze
+
+    def counting(snapshot, options, **keywords):
+        depths.append(options.depth)
+        return analyze(snapshot, options, **keywords)
+
+    monkeypatch.setattr(analysis, "analyze", counting)
+    fill(tmp_path, paths)
+
+    assert depths.count("network") == 2
+    assert story(tmp_path / "data")[-1][1].result["core_selection"]["by"] == "anchors"
 
 
 def test_repeating_it_adds_nothing(tmp_path, files):
@@ -186,7 +215,7 @@ def test_an_organizations_file_goes_with_its_node_list(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "time"),
+    ("name", "fields"),
     [
         ("2025-11-13.nodes.json", (2025, 11, 13)),
         ("stellarbeat_nodes_2019-09-17.json", (2019, 9, 17)),
@@ -198,5 +227,22 @@ def test_an_organizations_file_goes_with_its_node_list(tmp_path):
         ("ledger-120251113.json", None),
     ],
 )
-def test_a_date_is_read_from_a_name(name, time):
-    assert time_in_name(name) == (time and datetime(*time, tzinfo=UTC))
+def test_a_date_is_read_from_a_name(name, fields):
+    assert time_in_name(name) == (fields and datetime(*fields, tzinfo=UTC))
+
+
+def test_ctrl_c_in_mid_analysis_ends_it_and_stores_no_half_result(tmp_path):
+    path = write_nodes(tmp_path / "2024-01-01.json", tier(60, 41))
+    command = [*COMMAND, "backfill", path]
+
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        while not (workers := psutil.Process(process.pid).children()):
+            assert process.poll() is None
+            time.sleep(0.02)
+        process.send_signal(signal.SIGINT)
+        _, stderr = process.communicate(timeout=30)
+
+    assert process.returncode == 130
+    assert stderr == "fbasmon: Interrupted. Repeat the command to go on from here.\n"
+    assert not list(tmp_path.glob("data/results/*"))
+    assert all(each.status() == psutil.STATUS_ZOMBIE for each in psutil.wait_procs(workers, 10)[1])
