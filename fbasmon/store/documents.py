@@ -3,6 +3,7 @@
 import hashlib
 import json
 import logging
+import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -84,7 +85,8 @@ class Documents:
 
     def exists(self, name: str) -> bool:
         """Whether anything has that name."""
-        return (self.root / name).exists()
+        # `Path.exists` raises if a directory is closed to us. Listing it gives the clear error.
+        return os.path.lexists(self.root / name)
 
     def read(self, name: str, parse: Callable[[bytes], T]) -> T:
         """Return what `parse` makes of the file, or name it as damaged and raise `DamageError`."""
