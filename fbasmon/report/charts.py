@@ -8,7 +8,6 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fbasmon.model.result import MEASURES
 from fbasmon.report.summary import Summary
 from fbasmon.text import plain
 
@@ -76,16 +75,22 @@ def over_time(
             }
             trace["line"]["shape"] = "hv"
             trace["marker"]["size"] = 6 if len(trace["x"]) <= 40 else 3
-            traces.append({**trace, "meta": "steps"})
+            traces.append({**trace, "cliponaxis": False, "meta": "steps"})
     if not traces:
         return None
-    layout = {
+    marks = _alert_marks(alerts)
+    layout: dict[str, Any] = {
+        "showlegend": len(series) > 1,
+        "hovermode": "x unified",
         "xaxis": {"type": "date", "showgrid": False},
         "yaxis": {"rangemode": "tozero", **axis},
-        "hovermode": "x unified",
-        "yaxis2": {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
     }
-    return {"data": [*traces, *_alert_marks(alerts)], "layout": layout}
+    if marks:
+        # The alerts get a strip of their own between the lines and the dates.
+        layout["yaxis"]["domain"] = [0.1, 1]
+        layout["yaxis2"] = {"domain": [0, 0.08], "visible": False}
+        layout["xaxis"]["anchor"] = "y2"
+    return {"data": [*traces, *marks], "layout": layout}
 
 
 def figures_over_time(
@@ -97,12 +102,6 @@ def figures_over_time(
         for title, name in names.items()
     }
     return over_time(dates(summaries), series, axis, alerts=summaries)
-
-
-def concentration(summaries: Sequence[Summary]) -> Chart | None:
-    """Return the effective number of organizations under each measure, over time."""
-    names: dict[str, str] = {each: f"effective_organizations_{each}" for each in MEASURES}
-    return figures_over_time(summaries, names, {"hoverformat": ".2f"})
 
 
 def _steps(times: Sequence[str], values: Sequence[float | None]) -> Trace:
@@ -123,13 +122,13 @@ def _alert_marks(summaries: Sequence[Summary]) -> list[Trace]:
         if marked := [summary for summary in summaries if summary.severity == severity]:
             traces.append(
                 {
-                    "name": f"{severity} alert",
                     "mode": "markers",
                     "x": dates(marked),
-                    "y": [0.04] * len(marked),
+                    "y": [0] * len(marked),
+                    "showlegend": False,
                     "yaxis": "y2",
                     "marker": {"symbol": symbol, "size": 10, "color": f"--{severity}-mark"},
-                    "hovertext": [_rules(summary) for summary in marked],
+                    "hovertext": [f"{severity}: {_rules(summary)}" for summary in marked],
                     "hoverinfo": "text",
                     "customdata": [summary.path for summary in marked],
                     "meta": "alerts",

@@ -21,6 +21,7 @@ File = tuple[str, bytes]
 """A path within the site, and its content."""
 
 _LOCK_SECONDS = 120
+_PLACEHOLDER = b'<!doctype html>\n<html lang="en"><title>Being published</title></html>\n'
 _GENERATOR = re.compile(rb'<meta name="generator" content="fbasmon( demo)?">')
 
 
@@ -102,17 +103,26 @@ class Build:
         parts["unfinished"] = Part(None, dict.fromkeys(self._owned | paths, 0))
         interim = self._write("interim", Manifest(self._next.demo, parts).encode())
         final = self._write("final", self._next.encode())
+        moves = [*self._placeholders(), *sorted(self._staged.items(), key=self._turn)]
         for directory in {(self._site / path).parent for path in self._staged}:
             directory.mkdir(parents=True, exist_ok=True)
 
         interim.replace(self._site / MANIFEST)
-        for path in sorted(self._staged, key=self._turn):
-            self._staged[path].replace(self._site / path)
+        for path, staged in moves:
+            staged.replace(self._site / path)
         for path in sorted(self._owned - paths, key=_is_page, reverse=True):
             (self._site / path).unlink(missing_ok=True)
         final.replace(self._site / MANIFEST)
 
-    def _turn(self, path: str) -> tuple[bool, bool, bool, bool]:
+    def _placeholders(self) -> list[tuple[str, Path]]:
+        """New pages link to each other, so no order of renames alone would keep all links alive."""
+        new = [p for p in self._staged if p.endswith(".html") and not (self._site / p).exists()]
+        if len(new) < 2 or INDEX in new:
+            return []
+        return [(path, self._write(f"for-{n}", _PLACEHOLDER)) for n, path in enumerate(new)]
+
+    def _turn(self, move: tuple[str, Path]) -> tuple[bool, bool, bool, bool]:
+        path = move[0]
         return path == INDEX, (self._site / path).exists(), _is_page(path), "/" not in path
 
     def _write(self, name: str, content: bytes) -> Path:

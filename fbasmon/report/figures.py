@@ -1,9 +1,10 @@
 """Reading a figure from a result, with the reason when it is missing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fbasmon.model.result import MEASURES, Result
+from fbasmon.model.result import Result
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,10 @@ class Unit:
     noun: str
     nouns: str
     title: str
+
+    def named(self, number: float) -> str:
+        """The noun that follows this number."""
+        return self.noun if number == 1 else self.nouns
 
 
 UNITS = {
@@ -67,9 +72,14 @@ def size_of(result: Result, path: str) -> Figure:
     return keys if keys.value is None else Figure(len(keys.value))
 
 
-def effective_organizations(result: Result) -> dict[str, Figure]:
-    """Return the effective number of organizations under each measure."""
-    return {m: figure(result, f"concentration.{m}.effective_organizations") for m in MEASURES}
+def lowest(candidates: Sequence[Figure]) -> Figure:
+    """Return the lowest of some figures, which is only a bound if any of them is missing."""
+    known = [each for each in candidates if each.value is not None]
+    missing = next((each.missing for each in candidates if each.missing), None)
+    if not known:
+        return Figure(missing=missing)
+    at_most = missing is not None or any(each.at_most for each in known)
+    return Figure(min(each.value for each in known), at_most=at_most)
 
 
 def chance(result: Result, unit: str, outcome: str) -> Figure:

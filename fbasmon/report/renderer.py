@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from datetime import datetime
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -19,10 +20,10 @@ from fbasmon.report.figures import UNITS
 from fbasmon.report.scores import MEASURE_TEXTS
 from fbasmon.report.verdict import VERDICTS
 
-_CODE = Path(__file__).parent
-# A wheel has the templates inside the package; a checkout has them beside it.
-_PACKAGED = _CODE.parent / "templates"
-TEMPLATES = _PACKAGED if _PACKAGED.is_dir() else _CODE.parents[1] / "templates"
+_PACKAGE = Path(__file__).parents[1]
+_SOURCES = ("report/**/*.py", "model/*.py", "text.py")
+_IN_WHEEL, _IN_CHECKOUT = _PACKAGE / "templates", _PACKAGE.parent / "templates"
+TEMPLATES = _IN_WHEEL if _IN_WHEEL.is_dir() else _IN_CHECKOUT
 
 
 @dataclass(frozen=True)
@@ -61,62 +62,76 @@ class Renderer:
 
     def __init__(self, identity: Identity) -> None:
         self.identity = identity
-        self._assets = {
+        self._theme = _theme()
+        self.stamp = stamp(self._theme.stamp, astuple(identity))
+        """Changes whenever the same runs would give other files."""
+
+    def assets(self) -> Iterator[File]:
+        """The style sheet and the scripts."""
+        yield self._theme.paths["plotly.js"], self._theme.plotly.read_bytes()
+        for name, content in self._theme.assets.items():
+            yield self._theme.paths[name], content
+
+    def page(self, path: str, template: str, **context: object) -> File:
+        """The page at `path`."""
+        context.update(site=self.identity, path=path, root="../" * path.count("/"))
+        content = self._theme.environment.get_template(template).render(context)
+        return path, content.encode(errors="replace")
+
+
+class _Theme:
+    """The templates and assets, which all sites share."""
+
+    def __init__(self) -> None:
+        self.assets = {
             "site.css": b"\n".join(map(Path.read_bytes, sorted(TEMPLATES.glob("styles/*.css")))),
             **{path.name: path.read_bytes() for path in sorted(TEMPLATES.glob("scripts/*.js"))},
         }
         # A name that follows the content lets old and new pages each find theirs during a build.
-        self._paths = {name: _versioned(name, content) for name, content in self._assets.items()}
-        self._plotly, self._paths["plotly.js"] = _bundled_plotly()
-        sources = sorted([*_CODE.rglob("*.py"), *TEMPLATES.glob("pages/*")])
+        self.paths = {name: _versioned(name, content) for name, content in self.assets.items()}
+        self.plotly, self.paths["plotly.js"] = _bundled_plotly()
+        self.environment = _environment(self.paths)
+        # An install from git changes the code without changing the version.
+        sources = [path for pattern in _SOURCES for path in sorted(_PACKAGE.glob(pattern))]
+        sources += sorted(TEMPLATES.glob("pages/*.html"))
         code = hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()
-        self.stamp = stamp(__version__, code, self._paths, astuple(identity))
-        """Changes whenever the same runs would give other files."""
-        self._environment = self._make_environment()
+        self.stamp = stamp(__version__, code, self.paths)
 
-    def assets(self) -> Iterator[File]:
-        """The style sheet and the scripts."""
-        yield self._paths["plotly.js"], self._plotly.read_bytes()
-        for name, content in self._assets.items():
-            yield self._paths[name], content
 
-    def page(self, path: str, template: str, **context: object) -> File:
-        """The page at `path`."""
-        root = "../" * path.count("/")
-        content = self._environment.get_template(template).render(context, path=path, root=root)
-        return path, content.encode(errors="replace")
+_theme = cache(_Theme)
 
-    def _make_environment(self) -> Environment:
-        environment = Environment(
-            loader=FileSystemLoader(TEMPLATES / "pages"),
-            autoescape=True,
-            undefined=StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-            keep_trailing_newline=True,
-            auto_reload=False,
-        )
-        environment.policies["json.dumps_kwargs"] = {"allow_nan": False, "separators": (",", ":")}
-        environment.filters.update(
-            count=text.count,
-            percent=text.percent,
-            plain=text.plain,
-            plural=text.plural,
-            listing=text.listing,
-            timestamp=timestamp,
-            day=day,
-            moment=moment,
-        )
-        environment.globals.update(
-            site=self.identity,
-            assets=self._paths,
-            version=__version__,
-            MEASURES=MEASURES,
-            MEASURE_TEXTS=MEASURE_TEXTS,
-            UNITS=UNITS,
-            VERDICTS=VERDICTS,
-        )
-        return environment
+
+def _environment(assets: dict[str, str]) -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(TEMPLATES / "pages"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        auto_reload=False,
+    )
+    environment.policies["json.dumps_kwargs"] = {"allow_nan": False, "separators": (",", ":")}
+    filters = (
+        text.count,
+        text.listing,
+        text.percent,
+        text.plain,
+        text.plural,
+        day,
+        moment,
+        timestamp,
+    )
+    environment.filters.update({function.__name__: function for function in filters})
+    environment.globals.update(
+        assets=assets,
+        version=__version__,
+        MEASURES=MEASURES,
+        MEASURE_TEXTS=MEASURE_TEXTS,
+        UNITS=UNITS,
+        VERDICTS=VERDICTS,
+    )
+    return environment
 
 
 def _versioned(name: str, content: bytes) -> str:

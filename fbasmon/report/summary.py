@@ -1,7 +1,6 @@
 """What the pages about the past need from a milestone, small enough to keep with the site."""
 
 import json
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +12,6 @@ from fbasmon.report.paths import node_page, organization_page, run_page
 from fbasmon.report.scores import SCOPES, ScoreReader, node_scores, organization_shares
 from fbasmon.report.verdict import judge
 from fbasmon.report.view import View
-from fbasmon.text import plain
 
 ScoreRows = dict[str, dict[str, list[float | None]]]
 """By scope, then by node or organization: one rounded value for each of the six measures."""
@@ -53,10 +51,9 @@ class Summary:
         return max(raised, key=SEVERITIES.index, default=None)
 
     @property
-    def news(self) -> str | None:
-        """The one message that a reader should see first."""
-        messages = [each.message for each in self.alerts] + [each.message for each in self.changes]
-        return plain(messages[0]) if messages else None
+    def news(self) -> list[Alert | Change]:
+        """The alerts and changes, in the order in which a reader should see them."""
+        return [*self.alerts, *self.changes]
 
     def encode(self) -> bytes:
         """Everything but the run, as JSON."""
@@ -80,7 +77,7 @@ def summarize(run: Run, view: View, details: RunDetails) -> Summary:
         verdict=view.result["verdict"],
         headline=judge(view).headline,
         figures=view.headlines,
-        alerts=worst_first(details.alerts),
+        alerts=tuple(sorted(details.alerts, key=_urgency)),
         changes=tuple(sorted(details.changes, key=lambda change: not change.top_tier)),
         nodes={key: view.names.node(key) for key in view.validators},
         organizations={cluster.id: cluster.link.text for cluster in view.organizations},
@@ -92,9 +89,13 @@ def summarize(run: Run, view: View, details: RunDetails) -> Summary:
     )
 
 
-def worst_first(alerts: Iterable[Alert]) -> tuple[Alert, ...]:
-    """Return the alerts by falling severity, each recovery after the alarms of its severity."""
-    return tuple(sorted(alerts, key=lambda a: (-SEVERITIES.index(a.severity), a.state != "raised")))
+def _urgency(alert: Alert) -> tuple[int, bool, bool]:
+    # Scores shift whenever the top tier changes, and the cause is the better headline.
+    return (
+        -SEVERITIES.index(alert.severity),
+        alert.state != "raised",
+        alert.rule == "centrality-shift",
+    )
 
 
 def _rows(view: View, read: ScoreReader) -> ScoreRows:

@@ -1,5 +1,6 @@
 """The state of the network in plain words."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -43,6 +44,11 @@ class Judgement:
     headline: str
     explanation: str
 
+    @property
+    def sentences(self) -> list[str]:
+        """The headline, a sentence at a time. It holds no names, so no other full stop."""
+        return re.split(r"(?<=\.) ", self.headline)
+
 
 def judge(view: View) -> Judgement:
     """Put the verdict and the margins into words."""
@@ -81,14 +87,13 @@ def amount(figure: Figure) -> str:
 def _margins(view: View, unit: str) -> str:
     tier = view.headlines[f"top_tier_{unit}"]
     if tier.value is None:
-        return "The core cannot split by itself."
-    noun = UNITS[unit].noun if tier.value == 1 else UNITS[unit].nouns
+        return "The core's quorums overlap. What it takes to break it is not known."
     powers = [
         f"{amount(figure)} to {verb} it"
         for verb, kind in (("halt", "blocking"), ("split", "splitting"))
         if (figure := view.headlines[f"{kind}_{unit}"]).value is not None
     ]
-    rests = f"The network rests on {amount(tier)} {noun}."
+    rests = f"The network rests on {amount(tier)} {UNITS[unit].named(tier.value)}."
     return f"{rests} It takes {listing(powers)}." if powers else rests
 
 

@@ -70,6 +70,11 @@ class View:
                 return self._link(name, organization_page(member), has_page)
         return self.node(member)
 
+    def members(self, unit: str, members: Iterable[str]) -> list[Link]:
+        """The same for a whole example, in the order of the names."""
+        links = (self.member(unit, member) for member in members)
+        return sorted(links, key=lambda link: link.text.casefold())
+
     def group_name(self, grouping: Grouping, key: str) -> str | None:
         """The name of the node's organization, country or ISP."""
         group = self.names.groups[grouping].get(key)
@@ -131,8 +136,8 @@ class View:
         for kind in ("blocking", "splitting", "live"):
             for unit in figures.UNITS:
                 found[f"{kind}_{unit}"] = figures.margin(result, unit, kind)
-        effective = figures.effective_organizations(result)
-        found["effective_organizations"] = self._lowest(list(effective.values()))
+        effective = {measure: self._effective_organizations(measure) for measure in MEASURES}
+        found["effective_organizations"] = figures.lowest(list(effective.values()))
         found.update({f"effective_organizations_{m}": effective[m] for m in MEASURES})
         for unit in ("nodes", "organizations"):
             for outcome in ("halt", "split"):
@@ -146,13 +151,13 @@ class View:
             return Figure(missing=nodes.missing)
         return Figure(self.count("organizations", self.top_tier), at_most=known != self.top_tier)
 
-    def _lowest(self, candidates: list[Figure]) -> Figure:
-        values = [each.value for each in candidates if each.value is not None]
-        missing = next((each.missing for each in candidates if each.missing), None)
-        if not values:
-            return Figure(missing=missing)
-        strangers = self.core - self.organization_of.keys()
-        return Figure(min(values), at_most=bool(missing or strangers))
+    def _effective_organizations(self, measure: str) -> Figure:
+        found = self.figure(f"concentration.{measure}.effective_organizations")
+        known = self.core & self.organization_of.keys()
+        # With no organization known the figure counts nodes, and would look like a great advance.
+        if found.value is None or not known:
+            return Figure(missing=found.missing)
+        return Figure(found.value, at_most=known != self.core)
 
     @cached_property
     def _groups(self) -> dict[Grouping, set[str]]:

@@ -25,7 +25,7 @@ function sharedLook() {
     plot_bgcolor: themed("--surface"),
     margin: { l: 8, r: 12, t: 8, b: 8 },
     showlegend: true,
-    legend: { orientation: "h", x: 0, xref: "container", y: 1.02, yanchor: "bottom" },
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
     hoverlabel: { bgcolor: themed("--surface"), bordercolor: themed("--line-strong"), font: { color: themed("--ink") } },
     xaxis: axis,
     yaxis: axis,
@@ -50,7 +50,7 @@ function tickWholeNumbers(data, layout) {
 }
 
 async function draw(element, source) {
-  const { data, layout } = JSON.parse(source, (key, value) => (key === "color" ? themed(value) : value));
+  const { data, layout } = JSON.parse(source, (key, value) => (key.endsWith("color") ? themed(value) : value));
   data.forEach(drawToLatestRun);
   tickWholeNumbers(data, layout);
   await Plotly.newPlot(element, data, { ...layout, template: { layout: sharedLook() } }, CHART_CONFIG);

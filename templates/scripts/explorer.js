@@ -34,7 +34,7 @@ function addChoice(unit, { key, name, members }) {
   const row = element("tr", {}, heading, ...boxes.map((box) => element("td", {}, element("label", {}, box))));
   row.dataset.search = key;
   document.getElementById(unit).append(row);
-  choices.set(id, { members, boxes });
+  choices.set(id, { title, members, boxes });
 }
 
 function go(address) {
@@ -118,6 +118,10 @@ function update() {
   const answer = document.getElementById("answer");
   answer.className = `answer ${tone}`;
   answer.replaceChildren(sentence);
+  for (const failure of FAILURES) {
+    const titles = address.getAll(failure).flatMap((id) => choices.get(id)?.title ?? []);
+    if (titles.length) answer.append(element("small", { className: "clamp" }, `${failure === "down" ? "Down" : "Malicious"}: ${titles.join(", ")}`));
+  }
   if (strangers.length) answer.append(element("small", {}, `Ignored, since not in this network: ${strangers.join(", ")}`));
 
   const [halted, befouled] = [new Set(outcome.halted), new Set(outcome.befouled)];

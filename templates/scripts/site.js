@@ -86,7 +86,7 @@ showAge();
 setInterval(showAge, 60000);
 for (const control of document.querySelectorAll(".needs-script")) control.hidden = false;
 for (const tag of document.querySelectorAll("[data-down]")) tag.hidden = !latestRun.down.includes(tag.dataset.down);
-for (const item of document.querySelectorAll("[data-country]:not(:has(a))")) item.textContent = countryName(item.textContent);
+for (const item of document.querySelectorAll("[data-country]")) item.textContent = countryName(item.textContent);
 document.querySelectorAll(".sortable thead tr:last-child th").forEach(makeSortable);
 document.querySelectorAll("[data-filter]").forEach(makeSearchable);
 document.querySelectorAll("[data-choice]").forEach(makeChoice);

@@ -29,7 +29,7 @@ def feed(identity: Identity, timeline: Timeline) -> File:
     SubElement(root, "link", rel="alternate", href=base + INDEX)
     for summary in reversed(shown):
         entry = SubElement(root, "entry")
-        title = plain(summary.news or summary.headline, 140)
+        title = plain(summary.news[0].message if summary.news else summary.headline, 140)
         if summary.severity in ("warning", "critical"):
             title = f"{summary.severity.capitalize()}: {title}"
         _describe(entry, identity, summary.path, title, summary.run.time)

@@ -20,8 +20,7 @@ def badge(identity: Identity, latest: Latest) -> File:
     unit = main_unit(view)
     blocking = view.headlines[f"blocking_{unit}"]
     if parts[0] in ("holds", "stray-quorum") and blocking.value is not None:
-        noun = UNITS[unit].noun if blocking.value == 1 else UNITS[unit].nouns
-        parts.append(f"{amount(blocking)} {noun} to halt")
+        parts.append(f"{amount(blocking)} {UNITS[unit].named(blocking.value)} to halt")
     document = {
         "schemaVersion": 1,
         "label": _LABELS[identity.network],

@@ -56,6 +56,12 @@ class Table:
     columns: list[Column]
     rows: list[Row]
 
+    @property
+    def is_even(self) -> bool:
+        """Whether there are several rows, and every measure ranks them all first."""
+        firsts = {row.id: 1 for row in self.rows}
+        return len(firsts) > 1 and all(column.ranks == firsts for column in self.columns)
+
 
 def page(renderer: Renderer, view: View, timeline: Timeline) -> File:
     """The centrality page."""
@@ -140,7 +146,7 @@ def _disagreement(view: View) -> tuple[str, charts.Chart] | None:
             "y": [round(place + (number - 2.5) / 11, 2) for place in range(len(rows))],
             "hovertext": [f"{charts.label(name)}: {best.get(measure)}" for name, best in rows],
             "hoverinfo": "text+name",
-            **charts.style(number),
+            "marker": {**charts.style(number)["marker"], "size": 9},
         }
         for number, measure in enumerate(MEASURES)
         if scores[measure]

@@ -15,10 +15,12 @@ from fbasmon.report.view import Cluster, View
 _DOT = 11
 """The distance between two nodes of one organization."""
 _DOTS_IN_A_ROW = 4
-_CORE_SPACING = 118
-_CROWDED_CORE_SPACING = 76
+_CORE_SPACING = 150
+_CROWDED_CORE_SPACING = 94
 _OUTER_SPACING = 19
-_LABEL_ROOM = 175
+_LABEL = 24
+_LETTER = 7
+"""The width that a character of a label is given."""
 _MOST_EDGES = 4000
 
 
@@ -44,9 +46,9 @@ def page(renderer: Renderer, view: View) -> File:
     others = _in_ring_order(view, set(view.validators) - view.core)
     spacing = _CORE_SPACING if len(core) <= 12 else _CROWDED_CORE_SPACING
     inner = 0 if len(core) < 2 else max(120, len(core) * spacing / math.tau)
-    disc = inner + 78
+    disc = inner + 72
     room = sum(_OUTER_SPACING + _DOT * (_rows(cluster) - 1) for cluster in others)
-    outer = max(disc + 90, room / math.tau)
+    outer = max(disc + 56, room / math.tau)
     spots = [_bubble(n, cluster, inner, n / len(core)) for n, cluster in enumerate(core)]
     used = 0
     for cluster in others:
@@ -64,13 +66,14 @@ def page(renderer: Renderer, view: View) -> File:
         "graph.html",
         view=view,
         spots=spots,
-        trusts=trusts,
+        lists=[_in_words(spot, trusts[spot.number], spots[: len(core)]) for spot in spots],
         edges=edges[:_MOST_EDGES],
         undrawn=len(edges[_MOST_EDGES:]),
         roles={key: view.role(key) for key in view.validators},
-        core_label=spacing // 6,
+        core_label=spacing // _LETTER,
+        outer_label=_LABEL,
         disc=round(disc),
-        reach=round(outer + _LABEL_ROOM if others else disc + 20),
+        reach=round(max([disc + 30, *(outer + _length(spot) for spot in spots[len(core) :])])),
     )
 
 
@@ -106,6 +109,10 @@ def _spoke(number: int, cluster: Cluster, ring: float, turn: float) -> Spot:
     )
 
 
+def _length(spoke: Spot) -> int:
+    return spoke.size + _LETTER * (min(len(spoke.cluster.link.text), _LABEL) + 3)
+
+
 def _trusts(view: View, spots: list[Spot]) -> list[list[Spot]]:
     """Return for each cluster the other clusters that any of its nodes lists."""
     place = {key: spot.number for spot in spots for key in spot.cluster.members}
@@ -115,6 +122,15 @@ def _trusts(view: View, spots: list[Spot]) -> list[list[Spot]]:
         targets = {place[key] for keys in listed for key in keys if key in place} - {spot.number}
         trusts.append([spots[number] for number in sorted(targets)])
     return trusts
+
+
+def _in_words(spot: Spot, targets: list[Spot], core: list[Spot]) -> list[str]:
+    """Return the names of the targets, with one phrase for the core if all of it is among them."""
+    peers = {each.number for each in core} - {spot.number}
+    whole = len(peers) > 1 and peers <= {each.number for each in targets}
+    names = (each.cluster.link.text for each in targets if not (whole and each.in_core))
+    phrase = "the rest of the core" if spot.in_core else "the whole core"
+    return [phrase] * whole + sorted(names, key=str.casefold)
 
 
 def _curve(source: Spot, target: Spot) -> str:

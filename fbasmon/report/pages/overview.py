@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from fbasmon.model.events import Alert, Change
 from fbasmon.model.result import MEASURES
 from fbasmon.report import charts
 from fbasmon.report.directory import File
@@ -34,13 +35,23 @@ def page(renderer: Renderer, latest: Latest, timeline: Timeline) -> File:
         unit=main_unit(view),
         recent=recent,
         skipped=[run for run in timeline.damaged if run.time > latest.run.time],
-        news=[summary for summary in reversed(recent) if summary.news],
+        news=_news(latest, recent),
         earlier=_earlier_values(view, recent),
-        trend=charts.concentration(recent) if latest.run_count > 1 else None,
+        trend=_trend(recent) if latest.run_count > 1 else None,
         measure=measure,
         shares=measure and _shares(view, measure),
         outdated=updated if updated and latest.run.time - updated > latest.stale_after else None,
     )
+
+
+def _news(latest: Latest, recent: Sequence[Summary]) -> list[tuple[Summary, Alert | Change]]:
+    """Return the first thing to say of each run, newest first. Open alerts are shown already."""
+    shown = {each.alert.message for each in latest.open_alerts}
+    return [
+        (summary, unsaid[0])
+        for summary in reversed(recent)
+        if (unsaid := [item for item in summary.news if item.message not in shown])
+    ]
 
 
 def _earlier_values(view: View, recent: Sequence[Summary]) -> dict[str, tuple[float, Summary]]:
@@ -59,6 +70,15 @@ def _earlier_values(view: View, recent: Sequence[Summary]) -> dict[str, tuple[fl
     return earlier
 
 
+def _trend(recent: Sequence[Summary]) -> charts.Chart | None:
+    names = {"effective organizations": "effective_organizations"}
+    chart = charts.figures_over_time(recent, names, {"hoverformat": ".1f"})
+    # A fill would run across a gap, and show an unknown stretch as known.
+    if chart and None not in chart["data"][0]["y"]:
+        chart["data"][0].update(fill="tozeroy", fillcolor="--accent-wash")
+    return chart
+
+
 def _most_concentrated(view: View) -> str | None:
     """Return the measure that gives the fewest effective organizations, else any with scores."""
     lowest = view.headlines["effective_organizations"].value
@@ -73,10 +93,7 @@ def _most_concentrated(view: View) -> str | None:
 def _shares(view: View, measure: str) -> charts.Chart:
     shares = organization_shares(view, "core", measure)
     bars = [(each.link.text, round(shares.get(each.id, 0), 4)) for each in view.clusters(view.core)]
-    bars.sort(key=lambda bar: -bar[1])
-    if len(bars) > _BARS:
-        rest = bars[_BARS - 1 :]
-        bars[_BARS - 1 :] = [(f"{len(rest)} others", round(sum(share for _, share in rest), 4))]
+    bars = sorted(bars, key=lambda bar: -bar[1])[:_BARS]
     trace = {
         "type": "bar",
         "orientation": "h",

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from fbasmon.model.result import MEASURES
 from fbasmon.report import charts
 from fbasmon.report.directory import File
 from fbasmon.report.figures import UNITS
@@ -11,6 +12,7 @@ from fbasmon.report.scores import SCOPES
 from fbasmon.report.summary import Summary
 from fbasmon.report.timeline import Timeline
 
+_EFFECTIVE: dict[str, str] = {each: f"effective_organizations_{each}" for each in MEASURES}
 _SIZES = {
     "top-tier organizations": "top_tier_organizations",
     "top tier": "top_tier_nodes",
@@ -39,7 +41,9 @@ def page(renderer: Renderer, timeline: Timeline) -> File:
         summaries=summaries,
         damaged=timeline.damaged,
         charts={
-            "Effective organizations, by measure": charts.concentration(summaries),
+            "Effective organizations, by measure": charts.figures_over_time(
+                summaries, _EFFECTIVE, {"hoverformat": ".2f"}
+            ),
             "Size": charts.figures_over_time(summaries, _SIZES, charts.WHOLE_NUMBERS),
             "Fewest that could halt it": margins("blocking"),
             "Fewest that could split it": margins("splitting"),

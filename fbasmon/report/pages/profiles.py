@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.result import MEASURES
-from fbasmon.model.snapshot import QuorumSet
 from fbasmon.report import charts
 from fbasmon.report.directory import File
+from fbasmon.report.pages.trees import trees
 from fbasmon.report.paths import node_page, organization_page
 from fbasmon.report.renderer import Renderer
 from fbasmon.report.scores import (
@@ -110,7 +110,7 @@ def _profile_pages(
             values=values,
             places=places,
             trends=_trends(profile.id, dates, past, kind.tick_format) if past[1:] else {},
-            quorum_sets=_quorum_sets(view, profile.members),
+            trees=trees(view, profile.members),
             events=events[profile.id][::-1][:_EVENTS],
             older=len(events[profile.id][_EVENTS:]),
         )
@@ -133,14 +133,6 @@ def _listers(view: View) -> dict[str, set[str]]:
     return listers
 
 
-def _quorum_sets(view: View, members: Iterable[str]) -> dict[QuorumSet, list[str]]:
-    """Return each quorum set that these nodes use, with the names of those that do."""
-    users = defaultdict(list)
-    for key in members:
-        users[view.snapshot.quorum_sets[key]].append(view.names.node(key))
-    return users
-
-
 def _events(summaries: Sequence[Summary], *, by_organization: bool) -> dict[str, list[Event]]:
     """Return what was said of each node or organization, oldest first."""
     events = defaultdict(list)
@@ -148,8 +140,7 @@ def _events(summaries: Sequence[Summary], *, by_organization: bool) -> dict[str,
     for summary in summaries:
         if by_organization:
             owner |= summary.organization_of  # one that leaves is not in the run that says so
-        items: list[Alert | Change] = [*summary.alerts, *summary.changes]
-        for item in reversed(items):
+        for item in reversed(summary.news):
             for subject in {owner.get(key, key) for key in item.keys}:
                 events[subject].append((summary, item))
     return events
