@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 from fbasmon import github, notify, report, sources
 from fbasmon.changes import Step, advance, resuming
@@ -17,8 +18,14 @@ from fbasmon.model.snapshot import Snapshot
 from fbasmon.settings import Settings
 from fbasmon.store import Store
 
-DEMO_DIRECTORIES = {"data": Path("demo/data"), "site": Path("demo/site")}
-
+_DEMO_SETTINGS: dict[str, Any] = {
+    "data": Path("demo/data"),
+    "site": Path("demo/site"),
+    "site_url": None,
+    "title": None,
+    "anchors": (),
+    "watch_list": (),
+}
 _DEMO_SOURCE = "demo"
 _CLOCK_SKEW = timedelta(hours=1)
 
@@ -50,14 +57,14 @@ def run(
     progress: Progress = None,
 ) -> Outcome:
     """Fetch, analyse, store, publish and deliver. A failure of one stage spares those it can."""
-    if demo:
-        outcome = _play_demo(_for_demo(settings), time or _clock(), progress)
-    else:
-        notify.check_targets(settings.notify)
-        outcome = _monitor(settings, time, progress)
-        if settings.heartbeat:
-            failure = notify.heartbeat(settings.heartbeat, ok=not outcome.failures)
-            outcome = replace(outcome, failures=(*outcome.failures, *filter(None, [failure])))
+    try:
+        if demo:
+            outcome = _play_demo(_for_demo(settings), time or _clock(), progress)
+        else:
+            outcome = _with_heartbeat(_monitor(settings, time, progress), settings)
+    except FbasmonError as error:
+        github.report(None, (), (), (), str(error))
+        raise
     failure = " ".join(outcome.failures) or None
     changes = () if outcome.is_past else outcome.changes
     github.report(outcome.observation, changes, outcome.alerts, outcome.open_alerts, failure)
@@ -69,6 +76,7 @@ def _clock() -> datetime:
 
 
 def _monitor(settings: Settings, time: datetime | None, progress: Progress) -> Outcome:
+    notify.check_targets(settings.notify)
     fetched = _fetch(settings, progress)
     with Store.writing(settings.data) as store:
         journal, now = Journal(store, settings), time or _clock()
@@ -85,6 +93,11 @@ def _monitor(settings: Settings, time: datetime | None, progress: Progress) -> O
         _tell(progress, "Sending alerts")
         sent_at = outcome.observation.time if outcome.observation and not outcome.is_past else now
         return replace(outcome, failures=(*outcome.failures, *journal.deliver(sent_at or now)))
+
+
+def _with_heartbeat(outcome: Outcome, settings: Settings) -> Outcome:
+    failure = settings.heartbeat and notify.heartbeat(settings.heartbeat, ok=not outcome.failures)
+    return replace(outcome, failures=(*outcome.failures, failure)) if failure else outcome
 
 
 def _news(open_alerts: Sequence[OpenAlert]) -> list[tuple[str, str]]:
@@ -172,18 +185,19 @@ def _publish(outcome: Outcome, store: Store, settings: Settings, progress: Progr
     try:
         report.publish(store, settings.site, settings)
     except FbasmonError as error:
-        return replace(outcome, failures=(*outcome.failures, str(error)))
-    return replace(outcome, site=settings.site)
+        failure = str(error)
+    except Exception as error:  # not even a bug in a page may keep an alert from going out
+        failure = f"The site could not be built ({error!r}). Please report this."
+    else:
+        return replace(outcome, site=settings.site)
+    return replace(outcome, failures=(*outcome.failures, failure))
 
 
 def _for_demo(settings: Settings) -> Settings:
     """Keep the invented network away from whatever a file or a variable set up for the real one."""
-    data, site = (
-        getattr(settings, name) if settings.origins.get(name) == f"--{name}" else own
-        for name, own in DEMO_DIRECTORIES.items()
-    )
-    watch_list = settings.watch_list if settings.origins.get("watch_list") == "--watch" else ()
-    return replace(settings, data=data, site=site, notify=(), anchors=(), watch_list=watch_list)
+    flagged = {name for name, origin in settings.origins.items() if origin.startswith("--")}
+    own = {name: value for name, value in _DEMO_SETTINGS.items() if name not in flagged}
+    return replace(settings, notify=(), **own)
 
 
 def _play_demo(settings: Settings, end: datetime, progress: Progress) -> Outcome:

@@ -87,14 +87,11 @@ def imagine(
 ) -> Forecast:
     """Return what the monitor would report if the scenario came true, and whom it would hit."""
     library = MemoryLibrary()
-    if scenario.config:
-        settings = replace(
-            settings, watch_list=(*settings.watch_list, f"key:{scenario.config.own_key}")
-        )
+    own = [f"key:{scenario.config.own_key}"] if scenario.config else []
     configured = _deployed(snapshot, scenario.config) if scenario.config else snapshot
     # A faulty node can also just stop, so the rules on outages count it as down.
     imagined = _with_down(configured, scenario.named)
-    step = compare(snapshot, imagined, settings, library, now=now, progress=progress)
+    step = compare(snapshot, imagined, settings, library, now=now, watch=own, progress=progress)
 
     if progress:
         progress("Following the cascade")

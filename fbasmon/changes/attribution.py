@@ -13,13 +13,14 @@ from fbasmon.model.history import Observation
 from fbasmon.model.options import Depth
 from fbasmon.model.result import Result
 from fbasmon.model.snapshot import Node, Snapshot
-from fbasmon.text import plural
+from fbasmon.text import plain, plural
 
 MOST_SECONDS = 5.0
 """For all the alerts of a run together."""
 
 _LEAST_SECONDS = 0.1
 _SHOWN = 3
+_LONGEST = 200
 _TRUST_EDITS = ("quorum-set", "joined", "left")
 _DEPTHS: tuple[Depth, ...] = get_args(Depth)
 
@@ -49,10 +50,7 @@ class Attribution:
             return f"It took {len(culprits)} edits together: {_sentences(culprits)}"
         if None in persists:
             return None
-        return (
-            f"It took several of {len(suspects)} edits together, and undoing no single one mends "
-            f"it: {_sentences(suspects)}"
-        )
+        return f"No single edit is to blame. It took several of these: {_sentences(suspects)}"
 
     def _suspects(self, regression: Regression, before: Observation) -> list[Edit]:
         """The edits within reach of the core. What a mere follower does cannot affect it."""
@@ -81,7 +79,7 @@ class Attribution:
 
 
 def _sentences(found: Sequence[Edit]) -> str:
-    shown = [edit.sentence for edit in found[:_SHOWN]]
+    shown = [plain(edit.sentence, _LONGEST) for edit in found[:_SHOWN]]
     if len(found) > _SHOWN:
         shown[-1] = f"And {plural(len(found) - _SHOWN + 1, 'more edit')}."
     return " ".join(shown)

@@ -5,12 +5,12 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from fbasmon.changes.learning import regrouped
+from fbasmon.changes.learning import changed_hands, transplanted
 from fbasmon.changes.quorum_edits import describe
 from fbasmon.changes.words import Words
 from fbasmon.model.groups import Grouping
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
-from fbasmon.text import plain, plural
+from fbasmon.text import listing, plain, plural
 
 _SUBJECTS = 4
 _FIELDS = {
@@ -103,7 +103,9 @@ def _membership(
     verb: str, holder: Snapshot, other: Snapshot, words: Words, among: frozenset[str]
 ) -> Iterator[Edit]:
     """Yield the validators that only `holder` has, those that the others list apart."""
-    known = {other.by_key[key].organization for key in other.quorum_sets}
+    others = transplanted((other.by_key[key] for key in other.quorum_sets), holder)
+    stayers = (holder.by_key[key] for key in holder.quorum_sets if key in other.quorum_sets)
+    known = {node.organization for node in (*others, *stayers)}
 
     def circumstance(key: str) -> tuple[bool, str | None]:
         organization = holder.by_key[key].organization
@@ -116,18 +118,14 @@ def _membership(
             name = words.organization(organization)
             sentence = f"The organization {name} {verb}, with {words.nodes(keys, _SUBJECTS)}."
         else:
-            sentence = f"{words.counted(keys)} {verb} the validators."
+            sentence = f"{words.counted(keys)} {verb} the network."
         yield Edit(verb, keys, sentence)
 
 
 def _owners(pair: Pair) -> Iterator[Edit]:
     old, new = pair.old.groups["organizations"], pair.new.groups["organizations"]
-    moved = [
-        key
-        for key in regrouped(pair.before, pair.after) & pair.among
-        if key in old and key in new and old[key] != new[key]
-    ]
-    for (seller, buyer), keys in grouped(moved, lambda key: (old[key], new[key])):
+    sold = changed_hands(pair.before, pair.after) & pair.among
+    for (seller, buyer), keys in grouped(sold, lambda key: (old[key], new[key])):
         former, owner = pair.old.organization(seller), pair.new.organization(buyer)
         sentence = f"{pair.new.nodes(keys, _SUBJECTS)} passed from {former} to {owner}."
         yield Edit("organization", keys, sentence)
@@ -143,7 +141,7 @@ def _moves(pair: Pair, kind: str, grouping: Grouping) -> Iterator[Edit]:
 
 def renamings(pair: Pair) -> Iterator[Edit]:
     """Yield the new names of nodes and organizations, which move no figure."""
-    moved = regrouped(pair.before, pair.after)
+    moved = changed_hands(pair.before, pair.after)
 
     def titles(key: str) -> tuple[str, str]:
         old, new = pair.before.by_key[key], pair.after.by_key[key]
@@ -157,7 +155,10 @@ def renamings(pair: Pair) -> Iterator[Edit]:
     for (was, now), keys in grouped((key for key in pair.common if key not in moved), titles):
         if was and now and was != now:
             yield Edit("renamed", keys, f"The organization {was} is now called {now}.")
+    renamed = {}
     for key in sorted(pair.common):
         was, now = (plain(each.by_key[key].name or "", 80) for each in (pair.before, pair.after))
         if was and now and was != now:
-            yield Edit("renamed", (key,), f"{was} is now called {now}.")
+            renamed[key] = f"{was} → {now}"
+    for _, keys in grouped(renamed, pair.top_tier.__contains__):
+        yield Edit("renamed", keys, f"Renamed: {listing(renamed[key] for key in keys)}.")

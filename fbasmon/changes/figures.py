@@ -90,5 +90,7 @@ def amount(unit: Unit, number: int) -> str:
 
 def effective_organizations(result: Result) -> dict[Measure, float]:
     """Return the effective number of organizations under each measure that has one."""
+    if result["margins"]["organizations"] is None:  # none is known, so the figure counts nodes
+        return {}
     found = {each: result["concentration"][each]["effective_organizations"] for each in MEASURES}
     return {measure: value for measure, value in found.items() if value is not None}

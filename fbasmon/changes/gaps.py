@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
+from fbasmon.analysis.selection import select
 from fbasmon.changes.figures import NOISE
-from fbasmon.changes.learning import filled_node, regrouped, same_owner
+from fbasmon.changes.learning import filled_node, regrouped, same_owner, transplanted
 from fbasmon.changes.memory import DAY, Memory
 from fbasmon.model.snapshot import Node, Snapshot
 
@@ -40,10 +41,11 @@ def bridge(
     recent = (each.nodes for each in memory.censuses if time - each.time <= DAY)
     had, has = memory.collapsed_from or max(recent, default=0), len(snapshot.quorum_sets)
     collapsed = had > 0 and 1 - has / had >= share - NOISE
-    listed = _still_listed(snapshot, previous, top_tier)
+    losses = _losses(previous, snapshot)
+    listed = _still_listed(_mended(snapshot, previous, losses), top_tier) if losses else set()
     lost = {
         key: loss
-        for key, loss in _losses(previous, snapshot).items()
+        for key, loss in losses.items()
         if key in listed or (collapsed and loss != "organization")
     }
     believed = {key: lost[key] for key in lost if memory.carried.get(key, 0) >= MOST_RUNS}
@@ -57,12 +59,15 @@ def bridge(
     return Gap(_mended(snapshot, previous, carried), carried, believed, collapse)
 
 
-def _still_listed(snapshot: Snapshot, previous: Snapshot, top_tier: Collection[str]) -> set[str]:
-    """What the top tier lists now or, if all of it is gone, what it listed before."""
-    for each in (snapshot, previous):
-        if quorum_sets := [each.quorum_sets[key] for key in top_tier if key in each.quorum_sets]:
-            return set().union(*(quorum_set.listed for quorum_set in quorum_sets))
-    return set()
+def _still_listed(mended: Snapshot, top_tier: Collection[str]) -> set[str]:
+    """What the top tier lists. A member that the others have dropped no longer speaks for it."""
+    selection = select(mended.quorum_sets, top_tier)
+    members = (
+        selection.core if selection.verdict in ("holds", "stray-quorum") else mended.quorum_sets
+    )
+    return {
+        key for member in top_tier if member in members for key in mended.quorum_sets[member].listed
+    }
 
 
 def _losses(previous: Snapshot, snapshot: Snapshot) -> dict[str, Loss]:
@@ -94,10 +99,9 @@ def _mended(snapshot: Snapshot, previous: Snapshot, carried: Collection[str]) ->
     if not carried:
         return snapshot
     nodes = dict(snapshot.by_key)
-    for key in carried:
-        old = previous.by_key[key]
-        new = nodes.get(key, old)
-        nodes[key] = replace(
+    for old in transplanted((previous.by_key[key] for key in carried), snapshot):
+        new = nodes.get(old.key, old)
+        nodes[old.key] = replace(
             filled_node(new, old),
             quorum_set=new.quorum_set if _has_members(new) else old.quorum_set,
             validating=old.validating if new.validating is None else new.validating,

@@ -1,7 +1,7 @@
 """Telling news about the network from news about its data."""
 
-from collections import defaultdict
-from collections.abc import Collection
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
 from fbasmon.model.snapshot import Node, Snapshot
@@ -10,7 +10,7 @@ from fbasmon.model.snapshot import Node, Snapshot
 def filled(snapshot: Snapshot, informed: Snapshot) -> Snapshot:
     """Return the snapshot with whatever `informed` adds about who runs its nodes, and where."""
     # A whole domain moves to its id at once, or a node that has left would stand alone.
-    ids = {n.home_domain: n.organization_id for n in informed.nodes if n.organization_id}
+    ids = _ids_by_domain(informed)
 
     def fill(node: Node) -> Node:
         node = filled_node(node, informed.by_key.get(node.key, node))
@@ -20,6 +20,23 @@ def filled(snapshot: Snapshot, informed: Snapshot) -> Snapshot:
 
     names = {**informed.organization_names, **snapshot.organization_names}
     return replace(snapshot, nodes=tuple(map(fill, snapshot.nodes)), organization_names=names)
+
+
+def transplanted(nodes: Iterable[Node], snapshot: Snapshot) -> Iterator[Node]:
+    """Yield earlier nodes under the ids that their organizations have in the snapshot."""
+    current = {node.organization for node in snapshot.nodes}
+    ids = _ids_by_domain(snapshot)
+    for node in nodes:
+        new_id = ids.get(node.home_domain) if node.organization not in current else None
+        yield replace(node, organization_id=new_id) if new_id else node
+
+
+def _ids_by_domain(snapshot: Snapshot) -> dict[str | None, str]:
+    return {
+        n.home_domain: n.organization_id
+        for n in snapshot.nodes
+        if n.home_domain and n.organization_id
+    }
 
 
 def filled_node(node: Node, informed: Node) -> Node:
@@ -47,6 +64,23 @@ def regrouped(before: Snapshot, after: Snapshot) -> set[str]:
     common = before.quorum_sets.keys() & after.quorum_sets.keys()
     old, new = _colleagues(before, common), _colleagues(after, common)
     return {key for key in common if old[key] != new[key]}
+
+
+def changed_hands(before: Snapshot, after: Snapshot) -> set[str]:
+    """Return the nodes that passed to another organization, as opposed to another id for theirs."""
+    moves = {
+        key: (old.organization, new.organization)
+        for key in before.quorum_sets.keys() & after.quorum_sets.keys()
+        if (old := before.by_key[key]).organization and (new := after.by_key[key]).organization
+        if old.organization == new.organization or not same_owner(old, new)
+    }
+    # An organization goes on under the id that it had, else under that which most of it has now.
+    tally = Counter(moves.values())
+    heirs: dict[str | None, str | None] = {}
+    for seller, buyer in sorted(tally, key=lambda move: (move[0] != move[1], -tally[move], move)):
+        if seller not in heirs and buyer not in heirs.values():
+            heirs[seller] = buyer
+    return {key for key, (seller, buyer) in moves.items() if heirs.get(seller) != buyer}
 
 
 def _colleagues(snapshot: Snapshot, keys: Collection[str]) -> dict[str, frozenset[str]]:

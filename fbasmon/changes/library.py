@@ -1,14 +1,17 @@
 """Where the rules get results and earlier snapshots: a store, or plain memory."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Protocol
 
 from fbasmon import analysis
 from fbasmon.model.options import Options
 from fbasmon.model.result import Result
 from fbasmon.model.snapshot import Node, Snapshot
+from fbasmon.store.results import with_live
 
 Progress = Callable[[str], None] | None
+_Outage = tuple[bool | None, ...]
 
 
 class Analyze(Protocol):
@@ -39,14 +42,21 @@ class MemoryLibrary:
     def __init__(self, analyze: Analyze | None = None) -> None:
         self._analyze = analyze or analysis.analyze
         self._snapshots: list[Snapshot] = []
-        self._results: dict[tuple[tuple[Node, ...], str], Result] = {}
+        self._results: dict[tuple[tuple[Node, ...], str], dict[_Outage, Result]] = {}
 
     def analyze(self, snapshot: Snapshot, options: Options, *, progress: Progress = None) -> Result:
-        """Return the snapshot's result, computing it once."""
-        question = snapshot.without_watchers().nodes, analysis.fingerprint(snapshot, options)
-        if question not in self._results:
-            self._results[question] = self._analyze(snapshot, options, progress=progress)
-        return self._results[question]
+        """Return the snapshot's result, computing it once. An outage costs only live margins."""
+        nodes = snapshot.without_watchers().nodes
+        fingerprint = analysis.fingerprint(snapshot, options)
+        configured = tuple(replace(node, validating=None) for node in nodes)
+        by_outage = self._results.setdefault((configured, fingerprint), {})
+        outage = tuple(node.validating for node in nodes)
+        if not by_outage:
+            by_outage[outage] = self._analyze(snapshot, options, progress=progress)
+        elif outage not in by_outage:
+            known = next(iter(by_outage.values()))
+            by_outage[outage] = with_live(known, analysis.live_margins(snapshot, known, options))
+        return by_outage[outage]
 
     def keep(self, snapshot: Snapshot) -> str:
         """Keep the snapshot, and return its position."""

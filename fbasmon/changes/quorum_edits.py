@@ -9,6 +9,7 @@ from fbasmon.model.snapshot import QuorumSet
 from fbasmon.text import listing
 
 _MOST_PHRASES = 5
+_MOST_PAIRS = 2500  # a stranger can announce a set with a thousand inner sets
 
 T = TypeVar("T", str, QuorumSet)
 
@@ -62,11 +63,13 @@ def _pair(
     gone: list[QuorumSet], came: list[QuorumSet]
 ) -> tuple[list[tuple[QuorumSet, QuorumSet]], list[QuorumSet], list[QuorumSet]]:
     """Match each edited inner set with its successor, and return those that have none."""
+    if len(gone) * len(came) > _MOST_PAIRS:
+        return [], gone, came
     likeness = [
-        (-len(old.listed & new.listed) / len(old.listed | new.listed), old, new)
+        (-_likeness(old, new), old, new)
         for old in gone
         for new in came
-        if not old.listed.isdisjoint(new.listed)
+        if _likeness(old, new) >= 0.5
     ]
     pairs = []
     for _, old, new in sorted(likeness):
@@ -75,6 +78,10 @@ def _pair(
             came.remove(new)
             pairs.append((old, new))
     return pairs, gone, came
+
+
+def _likeness(old: QuorumSet, new: QuorumSet) -> float:
+    return len(old.listed & new.listed) / max(len(old.listed), len(new.listed), 1)
 
 
 def _label(quorum_set: QuorumSet, words: Words) -> str:

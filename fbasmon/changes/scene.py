@@ -8,7 +8,7 @@ from functools import cached_property
 from fbasmon.analysis.fbas import greatest_quorum
 from fbasmon.changes.edits import Pair
 from fbasmon.changes.gaps import Gap
-from fbasmon.changes.learning import filled
+from fbasmon.changes.learning import filled, transplanted
 from fbasmon.changes.library import Library
 from fbasmon.changes.memory import Memory
 from fbasmon.changes.policy import Policy
@@ -92,12 +92,20 @@ class Scene:
             if node.key not in self.snapshot.by_key
         )
         names = {**known.organization_names, **self.snapshot.organization_names}
-        everyone = Snapshot((*self.snapshot.nodes, *gone), names)
-        return Words(everyone, self.options.isp_aliases)
+        everyone = Snapshot((*self.snapshot.nodes, *transplanted(gone, self.snapshot)), names)
+        return self._words(everyone, self.result)
 
     def words_of(self, before: Observation) -> Words:
         """The names of an earlier run."""
-        return Words(before.snapshot, self.options.isp_aliases)
+        return self._words(before.snapshot, before.result)
+
+    def _words(self, snapshot: Snapshot, result: Result) -> Words:
+        """A retired node loses its organization's id, but should not look like a namesake of it."""
+        # The core stays as its figures have it.
+        core = set(result["core"]["nodes"])
+        adopted = filled(snapshot, snapshot).by_key
+        nodes = tuple(node if node.key in core else adopted[node.key] for node in snapshot.nodes)
+        return Words(replace(snapshot, nodes=nodes), self.options.isp_aliases)
 
     def pair(self, before: Observation) -> Pair:
         """An earlier snapshot beside today's."""
@@ -119,7 +127,7 @@ class Scene:
     def watch_list(self) -> dict[str, frozenset[str]]:
         """The nodes that each entry of the watch list stands for, in this run or the last."""
         entries = self.policy.watch_list
-        snapshots = filter(None, (self.snapshot, self.previous)) if entries else ()
+        snapshots = filter(None, (self.gap.snapshot, self.previous)) if entries else ()
         directories = [Directory(each, self.options.isp_aliases) for each in snapshots]
         return {
             entry: frozenset(

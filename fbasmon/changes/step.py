@@ -104,17 +104,19 @@ def compare(
     *,
     now: datetime,
     anchors: Collection[str] = (),
+    watch: Collection[str] = (),
     progress: Progress = None,
 ) -> Step:
     """Return what a monitor that had long been watching `before` would make of `after`.
 
-    `anchors` are those that `before` was analysed with. Unless both snapshots have a time, they
-    are taken to lie a day apart.
+    `anchors` are those that `before` was analysed with, and `watch` joins the watch list for
+    `after` alone. Unless both snapshots have a time, they are taken to lie a day apart.
     """
     earlier, later = (each.time or each.updated for each in (before, after))
     interval = abs(later - earlier) if earlier and later else DAY
     memory = Memory(judged=True, anchors=sorted(anchors)).to_json()
-    for snapshot, time in ((before, now - interval), (after, now)):
+    for snapshot, time, extra in ((before, now - interval, ()), (after, now, watch)):
+        settings = replace(settings, watch_list=(*settings.watch_list, *extra))
         timeless = replace(snapshot, time=None)
         step = advance(memory, timeless, time, settings, library, now=now, progress=progress)
         memory = step.memory

@@ -135,12 +135,17 @@ def hosting_margin(scene: Scene) -> Iterator[Finding]:
     limit = scene.policy.threshold(rule)
     grave = [fall for fall in falls if figures.size(fall.after) <= limit]
     sentences = [_fewer(falls, kind) for kind in KINDS]
-    for fall in grave:
-        who = scene.words.example(fall.unit, fall.after)
-        sentences.append(f"The nodes hosted in {who} are enough to {VERBS[fall.kind]} it.")
+    for kind in KINDS:
+        if places := [_hosted(scene, fall) for fall in grave if fall.kind == kind]:
+            sentences.append(f"Enough to {VERBS[kind]} it: {', or '.join(places)}.")
     worst = (grave or falls)[0]
     if not grave:
-        sentences.append(f"For example: {scene.words.example(worst.unit, worst.after)}.")
+        sentences.append(f"For example: {_hosted(scene, worst)}.")
     message = " ".join(filter(None, sentences))
     alert = raised(rule, "warning" if grave else "info", message, worst.after["nodes"] or ())
     yield Event(alert, worst.regression(figures.size(worst.after) if grave else None))
+
+
+def _hosted(scene: Scene, fall: _Fall) -> str:
+    places = scene.words.example(fall.unit, fall.after)
+    return f"the nodes {'at' if fall.unit == 'isps' else 'in'} {places}"

@@ -49,7 +49,7 @@ def stray_quorum(scene: Scene) -> Iterator[Finding]:
     alarmed = astray.intersection(was.alert.keys if was and was.alert.severity != "info" else ())
 
     who = scene.words.counted
-    message = f"A stray quorum can decide without the core. Outside the network: {who(astray)}."
+    message = f"A stray quorum can decide without the core. The figures leave out {who(astray)}."
     standing = raised(rule, "info", message, astray)
     if alarming or alarmed:
         standing = raised(rule, "warning", message, alarming | alarmed)

@@ -1,0 +1,111 @@
+"""Naming the edit that caused a regression."""
+
+from dataclasses import replace
+
+import pytest
+
+from fbasmon import analysis
+from fbasmon.changes import attribution
+from tests.changes.networks import (
+    GOOD,
+    TRUST,
+    Monitor,
+    add,
+    edit,
+    follower,
+    keys,
+    only,
+    selfish,
+    sold,
+    trusting,
+)
+from tests.support import tier
+
+
+@pytest.fixture(autouse=True)
+def analyses(monkeypatch, _no_time_for_causes):
+    """Give attribution all the time it needs, and record the options of its analyses."""
+    asked, analyze = [], analysis.analyze
+
+    def recorded(snapshot, options):
+        asked.append(options)
+        return analyze(snapshot, options)
+
+    monkeypatch.setattr(attribution, "MOST_SECONDS", 100)
+    monkeypatch.setattr(analysis, "analyze", recorded)
+    return asked
+
+
+def stricter(snapshot, chosen):
+    return edit(snapshot, chosen, quorum_set=replace(TRUST, threshold=6))
+
+
+TWO_EDITS = selfish(stricter(GOOD, keys(3)), "org0-1")
+
+
+def test_the_only_edit_in_the_core_is_named_with_no_analysis(monitor, analyses):
+    before = add(GOOD, follower("ann"))
+    alert = only(monitor(before, stricter(before, before.by_key)), "blocking-margin")
+    assert alert.cause == (
+        "Cause: org0.example, org1.example, org2.example and 4 more (21 nodes) changed their "
+        "quorum sets: threshold 5 → 6."
+    )
+    assert alert.message.endswith(alert.cause)
+    assert analyses == []
+
+
+def test_of_two_edits_the_guilty_one_is_named_by_the_shallowest_analyses(monitor, analyses):
+    cause = only(monitor(GOOD, TWO_EDITS), "intersection-lost").cause
+    assert cause.startswith("Cause: Org0 node 1 changed its quorum set: threshold 5 → 1")
+    assert [options.depth for options in analyses] == ["verdict", "verdict"]
+
+
+def test_a_purchase_is_told_from_an_edit_made_at_the_same_time(monitor):
+    step = monitor(GOOD, sold(stricter(GOOD, ["org3-1"]), keys(6), 0))
+    assert only(step, "concentration").cause == (
+        "Cause: Org6 node 1, Org6 node 2 and Org6 node 3 passed from org6.example to org0.example."
+    )
+
+
+def test_edits_that_only_do_harm_together_are_all_named(monitor):
+    moved = edit(edit(GOOD, ["org1-1"], isp="Host0"), ["org2-1"], isp="Host0")
+    cause = only(monitor(GOOD, moved), "hosting-margin").cause
+    assert cause.startswith("It took 2 edits together:")
+    assert "Org1 node 1 moved from Host1 to Host0" in cause
+    assert "Org2 node 1 moved from Host2 to Host0" in cause
+
+
+def test_when_each_edit_would_be_enough_none_is_blamed_alone(monitor):
+    both = selfish(selfish(GOOD, "org0-1"), "org1-1")
+    cause = only(monitor(GOOD, both), "intersection-lost").cause
+    assert cause.startswith("No single edit is to blame")
+    assert "Org0 node 1" in cause
+    assert "Org1 node 1" in cause
+
+
+def test_a_follower_that_strays_is_named(monitor):
+    before = add(GOOD, follower("ann"))
+    step = monitor(before, selfish(stricter(before, ["org3-1"]), "ann"))
+    assert only(step, "stray-quorum").cause.startswith("Cause: Ann changed its quorum set")
+
+
+def test_with_no_time_left_the_alert_goes_out_and_blames_nobody(monitor, analyses, monkeypatch):
+    monkeypatch.setattr(attribution, "MOST_SECONDS", 0)
+    assert only(monitor(GOOD, TWO_EDITS), "intersection-lost").cause is None
+    assert analyses == []
+
+
+def test_attribution_keeps_within_what_is_left_of_the_budget(library, analyses):
+    Monitor(library, budget=60)(GOOD, TWO_EDITS)
+    assert 60 > analyses[0].budget > analyses[1].budget
+
+
+def test_a_first_run_and_an_info_alert_blame_nobody(monitor):
+    assert only(monitor(tier(7, 4)), "splitting-margin").cause is None
+    assert only(monitor(trusting(GOOD, range(6), 5), GOOD), "top-tier-changed").cause is None
+
+
+def test_an_open_condition_keeps_its_cause(monitor):
+    cause = only(monitor(GOOD, tier(7, 4)), "splitting-margin").cause
+    assert "threshold 5 → 4" in cause
+    assert monitor(tier(7, 4)).open_alerts[0].alert.message.endswith(cause)
