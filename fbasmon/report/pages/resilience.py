@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from fbasmon.report import charts
 from fbasmon.report.directory import File
 from fbasmon.report.renderer import Renderer
-from fbasmon.report.scores import SCOPES
 from fbasmon.report.view import View
 from fbasmon.text import count, percent
 
@@ -27,7 +26,7 @@ def page(renderer: Renderer, view: View) -> File:
         curves=curves,
         risk=_risk(view, known) if known else None,
         by_size=_by_size,
-        sizes={scope: _sizes(view, scope) for scope in SCOPES},
+        sizes=_sizes(view),
     )
 
 
@@ -35,10 +34,10 @@ def _by_size(counts: Mapping[str, str] | None) -> dict[int, int]:
     return dict(sorted((int(size), int(number)) for size, number in (counts or {}).items()))
 
 
-def _sizes(view: View, scope: str) -> charts.Chart | None:
+def _sizes(view: View) -> charts.Chart | None:
     traces = []
     for number, name in enumerate(("quorums", "DSets")):
-        counts = _by_size(view.figure(f"{scope}.{name.lower()}_by_size").value)
+        counts = _by_size(view.figure(f"core.{name.lower()}_by_size").value)
         if sizes := [size for size in counts if counts[size]]:
             traces.append(
                 {
@@ -49,7 +48,7 @@ def _sizes(view: View, scope: str) -> charts.Chart | None:
                     "y": [round(math.log10(counts[size]), 3) for size in sizes],
                     "hovertext": [f"{count(counts[size])} of size {size}" for size in sizes],
                     "hoverinfo": "text+name",
-                    "marker": {**charts.style(number)["marker"], "size": 4 if sizes[40:] else 7},
+                    "marker": charts.style(number)["marker"],
                 }
             )
     layout = {
