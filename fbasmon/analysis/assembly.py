@@ -10,9 +10,9 @@ from fbasmon.analysis.risk import failure_probabilities
 from fbasmon.analysis.selection import Selection
 from fbasmon.analysis.task import Task
 from fbasmon.budget.job import Harvest
-from fbasmon.model.groups import GROUPINGS
 from fbasmon.model.result import (
     MEASURES,
+    UNITS,
     Centrality,
     Core,
     LiveMargins,
@@ -118,8 +118,7 @@ def _blank_scope(shape: type, nodes: list[str]) -> dict[str, object]:
 
 def _blank_margins(task: Task, *kinds: str) -> dict[str, object]:
     return {
-        grouping: dict.fromkeys(kinds) if grouping in task.groups else None
-        for grouping in ("nodes", *GROUPINGS)
+        grouping: dict.fromkeys(kinds) if grouping in task.groups else None for grouping in UNITS
     }
 
 

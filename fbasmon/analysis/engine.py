@@ -14,7 +14,7 @@ from fbasmon.analysis.task import Task
 from fbasmon.budget.job import Harvest, Job
 from fbasmon.budget.supervisor import Progress, Supervisor
 from fbasmon.model.options import Options
-from fbasmon.model.result import LiveMargins, Missing, Parameters, Result
+from fbasmon.model.result import UNITS, LiveMargins, Missing, Parameters, Result
 from fbasmon.model.snapshot import Snapshot
 
 VERSION = 1
@@ -55,11 +55,15 @@ def live_margins(
     if task.down:
         harvest = Supervisor(options.budget, options.memory).run(task, plan.live_jobs(task))
     else:
-        harvest = Harvest(reasons={each["what"]: each["why"] for each in result["missing"]})
-        for grouping, margins in result["margins"].items():
-            if isinstance(margins, dict) and "blocking" in margins:
-                harvest.values[f"margins.{grouping}.blocking"] = margins["blocking"]
-        harvest.reasons = {p: why for p, why in harvest.reasons.items() if ".live." not in p}
+        # With no outage in the core, they are the margins as configured.
+        harvest = Harvest()
+        reasons = {each["what"]: each["why"] for each in result["missing"]}
+        for grouping in UNITS:
+            path, pair = f"margins.{grouping}.blocking", result["margins"][grouping]
+            if path in reasons:
+                harvest.reasons[path] = reasons[path]
+            elif pair:
+                harvest.values[path] = pair["blocking"]
     return assemble_live(task, harvest)
 
 

@@ -60,7 +60,7 @@ class NetworkDiagrams:
 
     def befouled(self) -> Befouled:
         """Return when each node is befouled, in one pass outwards from the core."""
-        space = Space(outwards(self._fbas), cache=_CACHE)
+        space = self._space
         intact = dict.fromkeys(self._fbas, space.false)
         for group in self._core.intact_groups:
             moved = {each: self._core.flat(each).build(space) for each in set(group.values())}

@@ -23,7 +23,7 @@ def jobs(task: Task, *, decided: bool) -> list[Job]:
         "verdict": [] if decided else verdict_jobs(),
         "margins": [top_tier, *blocking, *splitting],
         "core": _core_jobs(task, top_tier, splitting[0]),
-        "network": scope_jobs("network", splitting[0])
+        "network": _scope_jobs("network", splitting[0])
         if len(task.network) > len(task.core)
         else [],
     }
@@ -44,8 +44,8 @@ def live_jobs(task: Task) -> list[Job]:
     return _margin_jobs(task, "margins.live", "blocking", None)
 
 
-def scope_jobs(scope: ScopeName, after: Job | None = None) -> list[Job]:
-    """Return the jobs behind a scope's counts and centralities."""
+def centrality_jobs(scope: ScopeName, after: Job | None = None) -> list[Job]:
+    """Return the jobs behind a scope's centralities."""
 
     def job(label: str, function: str, *names: str, after: Job | None = None) -> Job:
         paths = (f"{scope}.{name}" for name in names)
@@ -58,8 +58,13 @@ def scope_jobs(scope: ScopeName, after: Job | None = None) -> list[Job]:
         job("trust graph", "scope_figures:trust_graph", *graph),
         job("quorums", "scope_figures:quorums", *quorum),
         job("intactness", "scope_figures:intactness", *intactness, after=after),
-        job("DSets", "scope_figures:dsets", "dsets", after=after),
     ]
+
+
+def _scope_jobs(scope: ScopeName, after: Job) -> list[Job]:
+    label, path = f"the {scope}'s DSets", f"{scope}.dsets"
+    dsets = _job(label, "scope_figures:dsets", path, arguments=(scope,), after=after)
+    return [*centrality_jobs(scope, after), dsets]
 
 
 def _margin_jobs(task: Task, prefix: str, kind: str, after: Job | None) -> list[Job]:
@@ -107,7 +112,7 @@ def _core_jobs(task: Task, top_tier: Job, splitting: Job) -> list[Job]:
     ]
     dsets = ("core.dsets_by_size", "core.largest_dsets", "core.dset_diagram")
     return [
-        *scope_jobs("core", splitting),
+        *_scope_jobs("core", splitting),
         _job("the quorums", "core_figures:quorums_by_size", "core.quorums_by_size", after=top_tier),
         _job("the DSets", "core_figures:dsets", *dsets, after=splitting),
         *sets,

@@ -1,7 +1,7 @@
 """The measures on the hypergraph of quorums: `qe` and `qs`.
 
-M is the node-by-quorum incidence matrix. Both take MMᵀ divided by a `scale` near the number of quorums,
-which keeps it within a float at any size. Both are defined for every FBAS.
+M is the node-by-quorum incidence matrix. Both measures are defined for every FBAS. They take MMᵀ
+as `shares`, divided by a `scale` near the number of quorums, which no float could hold.
 """
 
 from collections.abc import Sequence

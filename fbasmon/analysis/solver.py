@@ -26,6 +26,11 @@ class _Formula:
     def variables(self, names: Iterable[str]) -> dict[str, int]:
         return {name: self.variable() for name in names}
 
+    def constant(self, value: bool) -> int:
+        variable = self.variable()
+        self.require(variable if value else -variable)
+        return variable
+
     def require(self, *literals: int) -> None:
         self.solver.add_clause(literals)
 
@@ -46,9 +51,9 @@ class _Formula:
             members = [literal_of[key] for key in quorum_set.validators]
             members += map(literal, quorum_set.inner)
             spare = len(members) - needed(quorum_set)
-            if spare >= len(members):
-                return self.variable()
-            return self.at_most([-member for member in members], spare)[spare]
+            if 0 <= spare < len(members):
+                return self.at_most([-member for member in members], spare)[spare]
+            return self.constant(spare >= 0)
 
         return literal
 
@@ -117,7 +122,9 @@ def smallest_blocking_set(
     with Solver("cadical195") as solver:
         formula = _Formula(solver)
         chosen = formula.variables(sorted(set(group_of.values())))
-        failed = {key: formula.variable() if key in down else chosen[group_of[key]] for key in fbas}
+        failed = {
+            key: formula.constant(True) if key in down else chosen[group_of[key]] for key in fbas
+        }
         halted = failed
         # Each wave of a cascade blocks at least one more of the distinct quorum sets.
         for _ in set(fbas.values()):

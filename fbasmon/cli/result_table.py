@@ -3,9 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
-from fbasmon.model.groups import GROUPINGS, Grouping
 from fbasmon.model.names import Names
-from fbasmon.model.result import MEASURES, BySize, Margin, Result, Scope, Verdict
+from fbasmon.model.result import MEASURES, UNITS, BySize, Margin, Result, Scope, Unit, Verdict
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.text import count, listing, percent, plain, plural
 
@@ -64,10 +63,10 @@ class _Table:
             print(f"Top tier: {plural(len(result['top_tier']), 'node')} ({listing(owners, 12)})")
         if result["core"]["nodes"]:
             _print_rows(
-                [["", "Nodes", "Quorums", "DSets"], *map(self._counts, ("core", "network"))]
+                [["", "Nodes", "Quorums", "DSets"], self._counts("core"), self._counts("network")]
             )
             header = ["Fewest that can", "halt", "halt now", "split", "Halt, for example"]
-            _print_rows([header, *map(self._margins, ("nodes", *GROUPINGS))], text_columns=(0, 4))
+            _print_rows([header, *map(self._margins, UNITS)], text_columns=(0, 4))
         for why in dict.fromkeys(self._missing.values()):
             paths = [what for what in self._missing if self._missing[what] == why]
             print(f"\nMissing: {listing(paths, 8)}: {plain(why)}")
@@ -110,7 +109,8 @@ class _Table:
         scope: Scope = self._result[name]
         centrality = scope["centrality"]
         realistic = percent(self._result["parameters"]["realistic_probability"])
-        columns = {measure: centrality[measure] for measure in (*MEASURES, "il_realistic")}
+        columns: dict[str, Mapping[str, float] | None] = {m: centrality[m] for m in MEASURES}
+        columns["il_realistic"] = centrality["il_realistic"]
 
         def cell(measure: str, scores: Mapping[str, float] | None, key: str) -> str:
             if scores is None:
@@ -143,7 +143,7 @@ class _Table:
             count(dsets) if dsets else self._absent(f"{name}.dsets"),
         ]
 
-    def _margins(self, grouping: Literal["nodes"] | Grouping) -> list[str]:
+    def _margins(self, grouping: Unit) -> list[str]:
         margins = self._result["margins"]
         pair, live = margins[grouping], margins["live"] and margins["live"][grouping]
         if pair is None:

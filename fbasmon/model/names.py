@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from os.path import commonprefix
+from itertools import takewhile
 
 from fbasmon.model.groups import GROUPINGS, Grouping, fold_isp, groups
 from fbasmon.model.snapshot import Node, Snapshot
@@ -38,9 +38,17 @@ class Names:
         return sorted((self.group(grouping, group) for group in found), key=str.casefold)
 
     @cached_property
+    def _trust(self) -> Counter[str]:
+        """How many other nodes list each key."""
+        quorum_sets = self._snapshot.quorum_sets
+        return Counter(other for key in quorum_sets for other in quorum_sets[key].listed - {key})
+
+    @cached_property
     def _nodes(self) -> dict[str, str]:
         nodes = self._snapshot.nodes
-        return _distinct({node.key: plain(node.name or "", _LONGEST) for node in nodes})
+        return _distinct(
+            {node.key: plain(node.name or "", _LONGEST) for node in nodes}, self._trust
+        )
 
     @cached_property
     def _groups(self) -> dict[Grouping, dict[str, str]]:
@@ -53,7 +61,8 @@ class Names:
                 {
                     group: plain(self._label(grouping, group, nodes), _LONGEST)
                     for group, nodes in members.items()
-                }
+                },
+                {group: max(self._trust[n.key] for n in nodes) for group, nodes in members.items()},
             )
         return names
 
@@ -63,7 +72,7 @@ class Names:
         if grouping == "isps":
             spellings = [node.isp for node in nodes if node.isp and fold_isp(node.isp) == group]
             return _commonest(spellings) or group.title()
-        stem = commonprefix([node.name or "" for node in nodes]).rstrip(" -_(#")
+        stem = _common_start([node.name or "" for node in nodes]).rstrip(" -_(#")
         return (
             self._snapshot.organization_names.get(group)
             or _commonest([node.home_domain for node in nodes if node.home_domain])
@@ -71,15 +80,25 @@ class Names:
         )
 
 
+def _common_start(names: list[str]) -> str:
+    columns = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    return "".join(letters[0] for letters in columns)
+
+
 def _commonest(values: list[str]) -> str | None:
     counts = Counter(values)
     return min(counts, key=lambda value: (-counts[value], len(value), value), default=None)
 
 
-def _distinct(names: dict[str, str]) -> dict[str, str]:
-    claims = Counter(names.values())
-    return {
-        key: name if claims[name] == 1 else f"{name} ({plain(key[:5])})"
-        for key, name in names.items()
-        if name
-    }
+def _distinct(names: dict[str, str], trust: Mapping[str, int]) -> dict[str, str]:
+    """Add the start of its key to each claimant of a name, except one trusted above the others."""
+    claims = defaultdict(list)
+    for key, name in names.items():
+        claims[name].append(key)
+    distinct = {}
+    for name, keys in claims.items():
+        first, *others = sorted(keys, key=lambda key: -trust[key])
+        distinct |= {key: f"{name} ({plain(key[:5])})" for key in keys if name}
+        if name and (not others or trust[first] > trust[others[0]]):
+            distinct[first] = name
+    return distinct

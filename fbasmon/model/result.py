@@ -9,6 +9,9 @@ from typing import Literal, TypedDict
 Verdict = Literal["holds", "stray-quorum", "split", "no-quorum", "unknown"]
 Measure = Literal["te", "ts", "qe", "qs", "il", "hl"]
 MEASURES: tuple[Measure, ...] = ("te", "ts", "qe", "qs", "il", "hl")
+Unit = Literal["nodes", "organizations", "countries", "isps"]
+UNITS: tuple[Unit, ...] = ("nodes", "organizations", "countries", "isps")
+"""What a margin counts."""
 
 Scores = dict[str, float]
 BySize = dict[str, str]

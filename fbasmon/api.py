@@ -1,0 +1,61 @@
+"""The conveniences of the public API, for networks on paper and for loops over many networks."""
+
+from collections.abc import Iterable, Mapping
+from typing import Literal, cast
+
+from fbasmon.analysis import plan
+from fbasmon.analysis.fbas import greatest_quorum
+from fbasmon.analysis.selection import select
+from fbasmon.analysis.task import ScopeName, Task
+from fbasmon.budget.job import run_here
+from fbasmon.errors import FbasmonError, UsageError
+from fbasmon.model.options import Options
+from fbasmon.model.result import Centrality, Result
+from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
+
+
+def from_slices(slices: Mapping[str, Iterable[Iterable[str]]]) -> Snapshot:
+    """Build a network from each node's quorum slices. A node is in each of its own slices."""
+
+    def quorum_set(key: str, own: Iterable[Iterable[str]]) -> QuorumSet:
+        members = {frozenset(map(str, each)) | {key} for each in own}
+        if not members:
+            raise UsageError(f"Node {key!r} has no slice. Give it at least one.")
+        return QuorumSet(1, inner=tuple(QuorumSet(len(each), tuple(each)) for each in members))
+
+    return Snapshot(tuple(Node(str(key), quorum_set(str(key), slices[key])) for key in slices))
+
+
+def centrality(
+    snapshot: Snapshot,
+    options: Options | None = None,
+    *,
+    scope: Literal["core", "network"] = "network",
+) -> Centrality:
+    """Return the centralities alone, computed in this process and with no budget."""
+    options = options or Options()
+    selection = select(snapshot.quorum_sets, options.anchors, whole=options.whole)
+    if not selection.core:
+        raise FbasmonError("The network has no quorum, so no node has a centrality.")
+    name: ScopeName = scope if len(selection.network) > len(selection.core) else "core"
+    task = Task(selection.core, selection.network, options)
+    values = run_here(task, plan.centrality_jobs(name)).values
+    return cast(
+        Centrality, {m: values[f"{name}.centrality.{m}"] for m in Centrality.__annotations__}
+    )
+
+
+def quorum_centrality(
+    snapshot: Snapshot,
+    result: Result,
+    quorum: Iterable[str],
+    *,
+    scope: Literal["core", "network"] = "network",
+) -> float | None:
+    """Return the sum of a quorum's `qe`, or None if the result lacks `qe`."""
+    members = frozenset(quorum)
+    within = members.intersection(result[scope]["nodes"])
+    if not members or greatest_quorum(snapshot.quorum_sets, within) != members:
+        raise UsageError(f"These nodes are not a quorum of the {scope}.")
+    qe = result[scope]["centrality"]["qe"]
+    return None if qe is None else sum(qe[key] for key in sorted(members))

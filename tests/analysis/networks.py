@@ -1,0 +1,66 @@
+"""Networks for the engine's tests, and a way to analyse them without a child process."""
+
+import random
+
+from fbasmon.analysis.engine import analyze_with
+from fbasmon.budget.job import run_here
+from fbasmon.model.options import Options
+from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
+
+
+def analyze_here(snapshot, options=None):
+    return analyze_with(run_here, snapshot, options or Options())
+
+
+def network(**quorum_sets):
+    """Take `a=(2, "abc")` for a node a that needs two of a, b and c."""
+    return Snapshot(tuple(Node(key, QuorumSet(t, tuple(v))) for key, (t, v) in quorum_sets.items()))
+
+
+def flat_network(keys, threshold):
+    return Snapshot(tuple(Node(key, QuorumSet(threshold, tuple(keys))) for key in keys))
+
+
+def random_network(seed):
+    """Up to eight nodes in layers, with nested sets, repeats, unlisted keys and partial groups."""
+    draw = random.Random(seed)
+    keys = draw.sample("abcdefghijkl", draw.randint(2, 8))
+    ends = sorted({*draw.sample(range(1, len(keys) + 1), draw.randint(1, 2)), len(keys)})
+    strictness = draw.choice([0.3, 0.55, 0.55, 0.7])
+
+    def quorum_set(visible, depth):
+        validators = draw.sample(visible, draw.randint(max(1, len(visible) // 2), len(visible)))
+        validators += draw.choices([[], ["unlisted"], validators[:1]], [20, 1, 1])[0]
+        inner = [quorum_set(visible, depth + 1) for _ in range(2 - depth) if draw.random() < 0.25]
+        size = len(validators) + len(inner)
+        threshold = int(size * draw.uniform(strictness, strictness + 0.25)) + 1
+        odd = draw.choices([threshold, 0, size + 1], [60, 1, 1])[0]
+        return QuorumSet(odd, tuple(validators), tuple(inner))
+
+    nodes = []
+    for at, key in enumerate(keys):
+        end = next(each for each in ends if each > at)
+        start = draw.choices([0, at], [12, 1])[0]
+        twin = nodes and at not in ends and draw.random() < 0.4
+        nodes.append(
+            Node(
+                key,
+                nodes[-1].quorum_set if twin else quorum_set(keys[start:end], 0),
+                home_domain=draw.choice(["p.example", "q.example", "r.example", None]),
+                country=draw.choice(["DE", "US", "JP"]),
+                validating=draw.random() > 0.15,
+            )
+        )
+    return Snapshot(tuple(nodes))
+
+
+def uneven_tier(organizations, seed=0, share=0.7):
+    """Each organization of three trusts most of the others, and needs `share` of all."""
+    draw = random.Random(seed)
+    inner = [QuorumSet(2, tuple(f"o{o}n{n}" for n in range(3))) for o in range(organizations)]
+    nodes = []
+    for own in inner:
+        trusted = [each for each in inner if each is own or draw.random() < 0.9]
+        quorum_set = QuorumSet(min(len(trusted), int(share * organizations)), inner=tuple(trusted))
+        nodes += [Node(key, quorum_set) for key in own.validators]
+    return Snapshot(tuple(nodes))

@@ -1,0 +1,205 @@
+"""The engine against the definitions, on seeded random networks."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+from fbasmon.analysis import impact, margins, network, solver
+from fbasmon.analysis.core import CoreDiagrams
+from fbasmon.analysis.fbas import restrict
+from fbasmon.analysis.task import Task
+from fbasmon.model.options import Options
+from fbasmon.model.snapshot import QuorumSet, Snapshot
+from tests.analysis.networks import analyze_here, random_network
+from tests.analysis.reference import Reference, by_size, minimal, subsets
+
+SEEDS = [seed for seed in range(200) if restrict(random_network(seed).quorum_sets)]
+
+
+def random_options(seed, snapshot):
+    draw = random.Random(seed)
+    return Options(
+        whole=draw.random() < 0.3,
+        failure_probability=draw.choice([1 / 3, 0.01, 0.8]),
+        weights=draw.choice(["power", "power", "inverse"]),
+        hierarchy=draw.choice(["tables", "printed"]),
+        base_centrality=draw.choice([{}, {draw.choice(snapshot.nodes).key: 3.5}]),
+    )
+
+
+def check_scope(scope, reference, options):
+    assert scope["nodes"] == reference.keys
+    assert scope["quorums"] == str(len(reference.quorums))
+    assert scope["dsets"] == str(len(reference.dsets))
+    for name, scores in reference.centrality(options).items():
+        assert scope["centrality"][name] == (scores and pytest.approx(scores, abs=1e-9)), name
+
+
+def check_margin(margin, reference, sets, group_of, down=frozenset()):
+    assert margin["size"] == reference.fewest_groups(sets, group_of, down)
+    assert margin["at_most"] == (not reference.nodes <= group_of.keys())
+    if sets:
+        assert len(margin["example"]) == margin["size"]
+        assert {group_of.get(key, key) for key in margin["nodes"]} <= set(margin["example"])
+        assert any(each <= down.union(margin["nodes"]) for each in sets)
+
+
+def test_the_random_networks_cover_every_kind():
+    kinds = Counter()
+    for seed in range(200):
+        snapshot = random_network(seed)
+        result = analyze_here(snapshot, Options(depth="verdict"))
+        followed = len(result["network"]["nodes"]) > len(result["core"]["nodes"])
+        kinds[result["verdict"], followed] += 1
+        kinds["unlisted"] += "unlisted" in snapshot.listed
+        kinds["nested"] += any(each.inner for each in snapshot.quorum_sets.values())
+    for verdict in ("holds", "split", "stray-quorum"):
+        assert kinds[verdict, True] >= 3
+    assert min(kinds["no-quorum", False], kinds["unlisted"], kinds["nested"]) >= 10
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_verdict_counts_and_centralities_follow_the_definitions(seed):
+    snapshot = random_network(seed)
+    options = random_options(seed, snapshot)
+    result = analyze_here(snapshot, options)
+    everything = Reference(snapshot.quorum_sets)
+
+    assert (result["verdict"] == "holds") == (not everything.splits(frozenset()))
+    if result["verdict"] != "holds":
+        first, second = map(frozenset, result["disjoint_quorums"])
+        assert first in everything.quorums
+        assert second in everything.quorums
+        assert not first & second
+    assert sorted(result["excluded"] + result["network"]["nodes"]) == everything.keys
+    for name in ("core", "network"):
+        check_scope(result[name], Reference(snapshot.quorum_sets, result[name]["nodes"]), options)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_sets_margins_and_risks_follow_the_definitions(seed):
+    snapshot = random_network(seed)
+    result = analyze_here(snapshot, replace(random_options(seed, snapshot), depth="core"))
+    core = result["core"]
+    reference = Reference(snapshot.quorum_sets, core["nodes"])
+    quorums = minimal(reference.quorums)
+
+    assert result["top_tier"] == sorted(frozenset().union(*quorums))
+    assert core["quorums_by_size"] == by_size(reference.quorums)
+    assert core["dsets_by_size"] == by_size(reference.dsets)
+    proper = [each for each in reference.dsets if each != reference.nodes]
+    largest = [sorted(each) for each in proper if len(each) == max(map(len, proper))]
+    assert len(core["largest_dsets"]) == min(3, len(largest))
+    assert all(each in largest for each in core["largest_dsets"])
+    for kind, sets in (
+        ("quorum", quorums),
+        ("blocking_set", reference.blocking_sets),
+        ("splitting_set", reference.splitting_sets),
+    ):
+        assert core[f"minimal_{kind}s"] == by_size(sets)
+        examples = [frozenset(each) for each in core[f"minimal_{kind}_examples"]]
+        assert len(set(examples) & set(sets)) == len(examples)
+        assert [len(each) for each in examples[:1]] == sorted(map(len, sets))[:1]
+    central = max(sum(core["centrality"]["qe"][key] for key in each) for each in quorums)
+    assert core["most_central_minimal_quorum"]["score"] == pytest.approx(central)
+    assert frozenset(core["most_central_minimal_quorum"]["quorum"]) in quorums
+
+    nodes = [snapshot.by_key[key] for key in reference.keys]
+    for grouping, group_of in (
+        ("nodes", {node.key: node.key for node in nodes}),
+        ("organizations", {node.key: node.home_domain for node in nodes if node.home_domain}),
+        ("countries", {node.key: node.country for node in nodes}),
+    ):
+        pair, live = result["margins"][grouping], result["margins"]["live"][grouping]
+        if not group_of:
+            assert pair is live is result["risk"][grouping] is None
+            continue
+        check_margin(pair["blocking"], reference, reference.blocking_sets, group_of)
+        check_margin(pair["splitting"], reference, reference.splitting_sets, group_of)
+        check_margin(live["blocking"], reference, reference.blocking_sets, group_of, snapshot.down)
+        for event, sets in (("halt", reference.blocking_sets), ("split", reference.splitting_sets)):
+            if grouping in result["risk"]:
+                chances = result["risk"]["failure_probabilities"]
+                expected = [reference.chance(sets, group_of, chance) for chance in chances]
+                assert result["risk"][grouping][event] == pytest.approx(expected, rel=1e-9, abs=0)
+    assert result["margins"]["isps"] is None
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_solver_and_diagrams_each_find_the_verdict_and_the_margins(seed):
+    snapshot = random_network(seed)
+    fbas = restrict(snapshot.quorum_sets)
+    reference = Reference(snapshot.quorum_sets)
+    for pair in (solver.disjoint_quorums(fbas), CoreDiagrams(fbas).disjoint_quorums):
+        assert (pair is not None) == reference.splits(frozenset())
+        assert pair is None or (set(pair) <= set(reference.quorums) and not pair[0] & pair[1])
+
+    task = Task.of(snapshot, fbas, fbas, Options())
+    for grouping, group_of in task.groups.items():
+        for kind, sets, down in (
+            ("blocking", reference.blocking_sets, frozenset()),
+            ("blocking", reference.blocking_sets, task.down),
+            ("splitting", reference.splitting_sets, frozenset()),
+        ):
+            ((_, margin),) = margins.by_solver(task, "", kind, grouping, down)
+            check_margin(margin, reference, sets, group_of, down)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_tuned_orders_and_array_products_give_the_same_figures(seed, monkeypatch):
+    monkeypatch.setattr(network, "_SMALL", 0)
+    monkeypatch.setattr(network, "_WORTH_TUNING", 0)
+    snapshot = random_network(seed)
+    scope = analyze_here(snapshot)["network"]
+    check_scope(scope, Reference(snapshot.quorum_sets, scope["nodes"]), Options())
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_impact_of_a_failure_follows_the_definitions(seed):
+    snapshot = random_network(seed)
+    options = replace(random_options(seed, snapshot), depth="verdict")
+    result = analyze_here(snapshot, options)
+    reference = Reference(snapshot.quorum_sets, result["network"]["nodes"])
+    core = Reference(snapshot.quorum_sets, result["core"]["nodes"])
+    draw = random.Random(seed)
+    for ill in draw.choices([each for each in subsets(reference.nodes) if len(each) < 4], k=8):
+        faulty = frozenset(key for key in sorted(ill) if draw.random() < 0.6)
+        found = impact(snapshot, down=ill - faulty, faulty=faulty, options=options)
+
+        assert set(found.befouled) == reference.befouled(ill)
+        assert set(found.intact) == reference.nodes - ill - reference.befouled(ill)
+        assert set(found.halted) == reference.halted(ill)
+        quorums = core.quorums_of(core.nodes - ill, faulty)
+        assert bool(found.disjoint_quorums) == any(not a & b for a in quorums for b in quorums)
+
+
+def renamed(snapshot, name):
+    def convert(quorum_set):
+        keys = tuple(name.get(key, key) for key in quorum_set.validators)
+        return QuorumSet(quorum_set.threshold, keys, tuple(map(convert, quorum_set.inner)))
+
+    nodes = (replace(n, key=name[n.key], quorum_set=convert(n.quorum_set)) for n in snapshot.nodes)
+    return Snapshot(tuple(nodes))
+
+
+@pytest.mark.parametrize("seed", SEEDS[:60])
+def test_renaming_and_reordering_nodes_changes_no_figure(seed):
+    snapshot = random_network(seed)
+    keys = [node.key for node in snapshot.nodes]
+    name = dict(zip(keys, random.Random(seed).sample(keys, len(keys)), strict=True))
+    before = analyze_here(snapshot)
+    # Only a tie between rival cores is settled by key, and then no choice is the right one.
+    options = Options(whole=before["core_selection"]["by"] == "smallest-key")
+    before, after = analyze_here(snapshot, options), analyze_here(renamed(snapshot, name), options)
+
+    assert before["verdict"] == after["verdict"]
+    for scope in ("core", "network"):
+        for figure in ("quorums", "dsets"):
+            assert before[scope][figure] == after[scope][figure]
+        for measure, scores in before[scope]["centrality"].items():
+            moved = scores and pytest.approx({name[key]: scores[key] for key in scores}, abs=1e-10)
+            assert after[scope]["centrality"][measure] == moved
+    for figure in ("minimal_quorums", "minimal_blocking_sets", "minimal_splitting_sets"):
+        assert before["core"][figure] == after["core"][figure]
