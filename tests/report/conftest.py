@@ -1,0 +1,91 @@
+"""Sites that several tests read, and a browser."""
+
+import os
+import shutil
+from contextlib import ExitStack
+
+import pytest
+
+from fbasmon import sources
+from fbasmon.model.events import Alert, Change
+from fbasmon.model.history import OpenAlert, RunDetails
+from fbasmon.store import Store
+from tests.report.support import HOSTILE, HOSTILE_KEYS, START, add, build, hostile, site_of, story
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+QUIET_BROWSER = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-sync",
+]
+
+
+@pytest.fixture(scope="session")
+def story_site(tmp_path_factory):
+    directory = tmp_path_factory.mktemp("story")
+    story(directory / "data")
+    return build(directory)
+
+
+@pytest.fixture(scope="session")
+def real_site(tmp_path_factory, shared):
+    snapshot = sources.load(shared / "data/pubnet/2025-11-13.nodes.json")
+    return site_of(tmp_path_factory.mktemp("real"), snapshot)
+
+
+@pytest.fixture(scope="session")
+def hostile_site(tmp_path_factory):
+    directory = tmp_path_factory.mktemp("hostile")
+    changes = tuple(Change("edit", text, HOSTILE_KEYS) for text in HOSTILE)
+    alerts = tuple(Alert("halted", "critical", "raised", text, HOSTILE_KEYS) for text in HOSTILE)
+    add(directory / "data", 0, hostile(4))
+    add(directory / "data", 1, hostile(3), RunDetails(HOSTILE[0], changes, alerts, HOSTILE_KEYS))
+    with Store.writing(directory / "data") as store:
+        store.save_open_alerts([OpenAlert(alert, START) for alert in alerts])
+    return build(directory, title=HOSTILE[0])
+
+
+@pytest.fixture(scope="package")
+def browser():
+    executable = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
+    if not executable:
+        pytest.skip("no Chromium: install it (apt install chromium), or set CHROMIUM to its path")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable, args=QUIET_BROWSER)
+
+
+class Tab:
+    """A browser tab that notes every error, and refuses and notes requests outside `base`."""
+
+    def __init__(self, context, base):
+        self.base, self.problems = base, []
+        self.page = context.new_page()
+        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.page.on("console", lambda message: self.problems.append(message.text))
+        self.page.on("requestfailed", lambda request: self.problems.append(request.url))
+        self.page.route(lambda url: not url.startswith(base), lambda route: route.abort())
+
+    def visit(self, path):
+        """Open a page and wait until its charts are drawn."""
+        self.page.goto(self.base + path)
+        self.page.locator(".chart:not([data-drawn])").first.wait_for(state="detached")
+        return self.page
+
+
+@pytest.fixture
+def open_tab(browser):
+    """Opens a site, given as a directory or a URL. Any problem in a tab fails the test."""
+    tabs = []
+    with ExitStack() as stack:
+
+        def opener(site, **options):
+            context = stack.enter_context(browser.new_context(**options))
+            tabs.append(Tab(context, site if isinstance(site, str) else f"{site.as_uri()}/"))
+            return tabs[-1]
+
+        yield opener
+    assert [problem for tab in tabs for problem in tab.problems] == []

@@ -1,0 +1,146 @@
+"""The site in real Chromium. Every tab also fails on a console message or an outside request."""
+
+import shutil
+from datetime import timedelta
+from threading import Thread
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from fbasmon.report.paths import node_page, organization_page
+from fbasmon.report.preview import open_server
+from tests.report.support import HOSTILE, START, add, build, edited, followed
+
+CHARTS = {
+    "index.html": 2,
+    "centrality.html": 1,
+    "resilience.html": 2,
+    "graph.html": 0,
+    "explorer.html": 0,
+    "history.html": 7,
+    "validators.html": 0,
+    "method.html": 0,
+    "runs/20250304T000000Z.html": 0,
+    node_page("org0-1"): 2,
+    organization_page("org0.example"): 2,
+}
+PHONE = {"width": 375, "height": 700}
+
+
+@pytest.fixture
+def sub_path(story_site, tmp_path):
+    shutil.copytree(story_site, tmp_path / "some/where")
+    (tmp_path / "index.html").touch()
+    with open_server(tmp_path, 0) as server:
+        Thread(target=server.serve_forever).start()
+        yield f"http://127.0.0.1:{server.server_port}/some/where/"
+        server.shutdown()
+
+
+def assert_sound(tab):
+    for path, expected in CHARTS.items():
+        page = tab.visit(path)
+        charts = page.locator(".chart").all()
+        assert len(charts) == expected, path
+        assert all(chart.locator(".trace .point").count() > 0 for chart in charts), path
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
+        assert serious_findings(page) == [], path
+
+
+def serious_findings(page):
+    # Preloading has axe fetch the style sheet itself, which a page from a file may not do.
+    options = {"resultTypes": ["violations"], "preload": False}
+    findings = Axe().run(page, options=options).response["violations"]
+    serious = (each for each in findings if each["impact"] in ("serious", "critical"))
+    return [(each["id"], each["nodes"][0]["html"]) for each in serious]
+
+
+def test_every_page_is_sound_from_a_file_on_a_light_desktop(open_tab, story_site):
+    assert_sound(open_tab(story_site, color_scheme="light"))
+
+
+def test_every_page_is_sound_under_a_sub_path_on_a_dark_phone(open_tab, sub_path):
+    assert_sound(open_tab(sub_path, color_scheme="dark", viewport=PHONE))
+
+
+def test_the_real_network_fits_a_phone(open_tab, real_site):
+    tab = open_tab(real_site, viewport=PHONE)
+
+    for path in real_site.glob("*.html"):
+        assert tab.visit(path.name).evaluate("document.documentElement.scrollWidth") == 375, path
+
+
+def test_hostile_names_run_nothing_and_make_no_link_in_a_chart(open_tab, hostile_site):
+    # With the content security policy off, only the escaping stands in their way.
+    tab = open_tab(hostile_site, bypass_csp=True)
+
+    for path in [*hostile_site.glob("*.html"), hostile_site / node_page("../../outside")]:
+        page = tab.visit(path.relative_to(hostile_site).as_posix())
+        assert page.evaluate("window.attacked") is None, path
+        assert page.locator("img, .chart a").count() == 0, path
+    assert HOSTILE[1][:20] in "".join(tab.visit("index.html").locator(".ytick").all_text_contents())
+    assert serious_findings(tab.page) == []
+
+
+@pytest.mark.parametrize(("hours", "stale"), [(5, False), (7, True)])
+def test_a_page_works_out_its_own_age(open_tab, story_site, hours, stale):
+    tab = open_tab(story_site)
+    tab.page.clock.set_fixed_time(START + timedelta(days=3, hours=hours))
+
+    page = tab.visit("runs/20250301T000000Z.html")
+
+    assert page.inner_text(".age") == f"Latest run 4 Mar 2025, 00:00 UTC · {hours} hours ago"
+    assert page.is_visible("#stale") == stale
+
+
+def test_a_page_that_was_not_rebuilt_shows_who_is_down_now(open_tab, tmp_path):
+    add(tmp_path / "data", 0, followed())
+    tab = open_tab(build(tmp_path))
+    assert not tab.visit(node_page("fan")).is_visible("text=not validating")
+
+    add(tmp_path / "data", 1, edited(followed(), ["fan"], validating=False))
+    build(tmp_path)
+
+    assert tab.visit(node_page("fan")).is_visible("text=not validating")
+
+
+def test_the_tables_switch_sort_and_search_by_keyboard(open_tab, story_site):
+    page = open_tab(story_site).visit("centrality.html")
+    names = page.locator("tbody tr:visible th a")
+    assert names.count() == 15
+
+    page.get_by_role("button", name="Network").press("Enter")
+    qe = page.get_by_role("button", name="qe")
+    qe.press("Enter")
+    assert names.all_inner_texts()[-1] == "Newcomer"
+    qe.press("Space")
+    assert names.all_inner_texts()[0] == "Newcomer"
+
+    page.get_by_role("searchbox").press_sequentially("ORG2-")
+    assert sorted(names.all_inner_texts()) == ["Org2 node 1", "Org2 node 2", "Org2 node 3"]
+
+
+def test_without_javascript_all_tables_show_and_no_dead_control(open_tab, story_site):
+    tab = open_tab(story_site, java_script_enabled=False)
+    tab.page.goto(tab.base + "centrality.html")
+
+    assert tab.page.locator("table:visible").count() == 4
+    assert tab.page.locator("button:visible, input:visible").count() == 0
+
+
+def test_the_graph_highlights_whom_an_organization_lists(open_tab, story_site):
+    page = open_tab(story_site).visit("graph.html")
+
+    page.locator("#graph a[aria-label='newcomer.example']").focus()
+
+    assert page.locator("#graph .out").count() == 4
+    assert page.locator("#graph .in").count() == 0
+
+
+def test_an_alerts_mark_opens_its_run(open_tab, story_site):
+    page = open_tab(story_site).visit("history.html")
+
+    page.locator(".chart").first.locator(".xy2 .point").click(force=True)
+
+    page.wait_for_url("**/runs/20250304T000000Z.html")
+    assert "Fewer can halt it." in page.inner_text("main")
