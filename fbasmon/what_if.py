@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from fbasmon import analysis
-from fbasmon.analysis import Fall
+from fbasmon.analysis import Fall, Impact
 from fbasmon.analysis.fbas import waves
 from fbasmon.changes import MemoryLibrary, compare
 from fbasmon.changes.findings import raised
@@ -96,37 +96,42 @@ def imagine(
     if progress:
         progress("Following the cascade")
     before = library.analyze(snapshot, settings.options)
-    effect = _Effect(snapshot, configured, before, scenario, step.options)
+    impact = _impact(snapshot, configured, scenario, step.options)
+    falls = {
+        fall.key: fall for fall in (*impact.cascade, *_unsatisfiable(configured, before, scenario))
+    }
+
     words = Words(imagined, settings.isp_aliases)
-    betrayal = _betrayal(effect.disjoint_quorums, scenario, words, Policy(settings, now))
-    result = step.observation.result
-    is_split = result["verdict"] == "split"
+    premises = _premises(scenario, snapshot, words, before)
+    alerts, sides = step.alerts, step.observation.result["disjoint_quorums"]
+    if step.observation.result["verdict"] != "split":
+        sides = [list(side) for side in impact.disjoint_quorums or ()] or None
+        alerts = (*_betrayal(sides, scenario, words, Policy(settings, now)), *alerts)
     return Forecast(
-        imagined,
-        (
-            *_premises(scenario, snapshot, words, before),
-            *(c for c in step.changes if c.kind != "down"),
+        snapshot=imagined,
+        changes=tuple(
+            sorted(
+                (*premises, *(each for each in step.changes if each.kind != "down")),
+                key=lambda each: not each.top_tier,
+            )
         ),
-        (*(() if is_split else betrayal), *step.alerts),
-        step.open_alerts,
-        tuple(sorted(effect.already_down)),
-        effect.cascade,
-        effect.befouled,
-        result["disjoint_quorums"] if is_split else effect.disjoint_quorums,
-        effect.missing,
+        alerts=alerts,
+        open_alerts=step.open_alerts,
+        already_down=tuple(sorted(_already_down(configured, scenario))),
+        cascade=tuple(sorted(falls.values(), key=lambda fall: (fall.step, fall.key))),
+        befouled=None if impact.befouled is None else tuple(sorted({*impact.befouled, *falls})),
+        disjoint_quorums=sides,
+        missing=impact.missing,
     )
 
 
 def _deployed(snapshot: Snapshot, config: CoreConfig) -> Snapshot:
     """Give the node its new quorum set, and switch it on."""
     key = config.own_key or ""
-    from_file = next((node for node in config.nodes if node.key == key), Node(key))
-    node = snapshot.by_key.get(key, from_file)
-    validating = True if node.validating is False else node.validating
-    nodes = {
-        **snapshot.by_key,
-        key: replace(node, quorum_set=config.quorum_set, validating=validating),
-    }
+    # The file's names stand in for nodes that the source does not have.
+    nodes = {node.key: node for node in (Node(key), *config.nodes, *snapshot.nodes)}
+    validating = True if nodes[key].validating is False else nodes[key].validating
+    nodes[key] = replace(nodes[key], quorum_set=config.quorum_set, validating=validating)
     return replace(snapshot, nodes=tuple(nodes.values()))
 
 
@@ -137,44 +142,28 @@ def _with_down(snapshot: Snapshot, keys: frozenset[str]) -> Snapshot:
     return replace(snapshot, nodes=tuple(nodes))
 
 
-class _Effect:
-    """Whom the scenario hits: on its own, or together with the outages that the source reports.
+def _impact(source: Snapshot, configured: Snapshot, scenario: Scenario, options: Options) -> Impact:
+    """Return whom the scenario hits: on its own, or together with the outages in the source.
 
-    A node that those outages already stop counts only if the scenario alone would stop it too.
+    A node that those outages already hit counts only if the scenario alone would hit it too. They
+    are no protection against a split, since their nodes can come back.
     """
+    down, faulty = scenario.down, scenario.faulty
+    alone = analysis.impact(configured, down=down, faulty=faulty, options=options)
+    if not (outages := _already_down(configured, scenario)):
+        return alone
+    together = analysis.impact(configured, down=down | outages, faulty=faulty, options=options)
+    today = analysis.impact(source, down=source.down, options=options)
+    befouled = None
+    if alone.befouled is not None and together.befouled is not None and today.befouled is not None:
+        befouled = tuple({*together.befouled}.difference(today.befouled).union(alone.befouled))
+    newly = (fall for fall in together.cascade if fall.key not in today.halted)
+    missing = alone.missing or together.missing or today.missing
+    return replace(alone, cascade=(*newly, *alone.cascade), befouled=befouled, missing=missing)
 
-    def __init__(
-        self,
-        source: Snapshot,
-        configured: Snapshot,
-        before: Result,
-        scenario: Scenario,
-        options: Options,
-    ) -> None:
-        self.already_down = (configured.down & configured.quorum_sets.keys()) - scenario.named
-        down, faulty = scenario.down, scenario.faulty
-        alone = together = analysis.impact(configured, down=down, faulty=faulty, options=options)
-        stuck: set[str] = set()
-        unsafe: tuple[str, ...] | None = ()
-        self.missing = alone.missing
-        if self.already_down:
-            together = analysis.impact(
-                configured, down=down | self.already_down, faulty=faulty, options=options
-            )
-            today = analysis.impact(source, down=source.down, options=options)
-            stuck, unsafe = set(today.halted), today.befouled
-            self.missing = alone.missing or together.missing or today.missing
 
-        falls = {fall.key: fall for fall in together.cascade if fall.key not in stuck}
-        falls |= {fall.key: fall for fall in alone.cascade}
-        falls |= {fall.key: fall for fall in _unsatisfiable(configured, before, scenario)}
-        self.cascade = tuple(sorted(falls.values(), key=lambda fall: (fall.step, fall.key)))
-        # Nodes that are down today can come back, so they are no protection against a split.
-        self.disjoint_quorums = alone.disjoint_quorums
-        self.befouled: tuple[str, ...] | None = None
-        if alone.befouled is not None and together.befouled is not None and unsafe is not None:
-            newly = set(together.befouled).difference(unsafe)
-            self.befouled = tuple(sorted({*alone.befouled, *newly, *falls}))
+def _already_down(snapshot: Snapshot, scenario: Scenario) -> frozenset[str]:
+    return snapshot.down.intersection(snapshot.quorum_sets) - scenario.named
 
 
 def _unsatisfiable(configured: Snapshot, before: Result, scenario: Scenario) -> list[Fall]:
@@ -207,14 +196,14 @@ def _betrayal(
 
 
 def _premises(scenario: Scenario, source: Snapshot, words: Words, before: Result) -> list[Change]:
-    """Say what was imagined, and what is odd about the configuration."""
+    """Say which failures were imagined."""
     tier = frozenset(before["top_tier"] or ())
     found = []
     for kind, keys in (("faulty", scenario.faulty), ("down", scenario.down - scenario.faulty)):
         if shown := tuple(sorted(keys & source.quorum_sets.keys() or keys)):
-            message = f"{kind.capitalize()}: {words.counted(shown)}."
+            message = f"{kind.capitalize()}: {words.subject(shown, tier)}."
             found.append(Change(kind, message, shown, not tier.isdisjoint(keys)))
-    return sorted(found, key=lambda change: not change.top_tier)
+    return found
 
 
 def config_warnings(config: CoreConfig, snapshot: Snapshot) -> list[str]:

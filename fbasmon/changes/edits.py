@@ -10,7 +10,7 @@ from fbasmon.changes.quorum_edits import describe
 from fbasmon.changes.words import Words
 from fbasmon.model.groups import Grouping
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
-from fbasmon.text import listing, plain, plural
+from fbasmon.text import listing, plain
 
 _SUBJECTS = 4
 _FIELDS = {
@@ -61,11 +61,8 @@ class Pair:
         return self.among.intersection(self.before.quorum_sets, self.after.quorum_sets)
 
     def subject(self, keys: Collection[str]) -> str:
-        """Name the nodes that did something. Followers do not crowd out the top tier."""
-        leaders = self.top_tier.intersection(keys) or keys
-        named = self.new.counted(leaders, _SUBJECTS)
-        others = len(keys) - len(leaders)
-        return f"{named} and {plural(others, 'node')} outside the top tier" if others else named
+        """Name the nodes that did something."""
+        return self.new.subject(keys, self.top_tier, _SUBJECTS)
 
 
 def edits(pair: Pair) -> list[Edit]:
@@ -136,7 +133,7 @@ def _moves(pair: Pair, kind: str, grouping: Grouping) -> Iterator[Edit]:
     moved = [key for key in pair.common if key in old and key in new and old[key] != new[key]]
     for (origin, goal), keys in grouped(moved, lambda key: (old[key], new[key])):
         places = f"from {pair.old.group(grouping, origin)} to {pair.new.group(grouping, goal)}"
-        yield Edit(kind, keys, f"{pair.subject(keys)} moved {places}.")
+        yield Edit(kind, keys, f"{pair.subject(keys)} moved {places.rstrip('.')}.")
 
 
 def renamings(pair: Pair) -> Iterator[Edit]:

@@ -1,16 +1,11 @@
 """What the settings say about the rules at one moment."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import TYPE_CHECKING
 
 from fbasmon.changes.rules import RULES
 from fbasmon.model.events import Alert
-
-if TYPE_CHECKING:
-    from fbasmon.settings import Settings
+from fbasmon.settings import Settings
 
 
 @dataclass(frozen=True)

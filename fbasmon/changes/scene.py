@@ -93,19 +93,11 @@ class Scene:
         )
         names = {**known.organization_names, **self.snapshot.organization_names}
         everyone = Snapshot((*self.snapshot.nodes, *transplanted(gone, self.snapshot)), names)
-        return self._words(everyone, self.result)
+        return Words(everyone, self.options.isp_aliases, self.core)
 
     def words_of(self, before: Observation) -> Words:
         """The names of an earlier run."""
-        return self._words(before.snapshot, before.result)
-
-    def _words(self, snapshot: Snapshot, result: Result) -> Words:
-        """A retired node loses its organization's id, but should not look like a namesake of it."""
-        # The core stays as its figures have it.
-        core = set(result["core"]["nodes"])
-        adopted = filled(snapshot, snapshot).by_key
-        nodes = tuple(node if node.key in core else adopted[node.key] for node in snapshot.nodes)
-        return Words(replace(snapshot, nodes=nodes), self.options.isp_aliases)
+        return Words(before.snapshot, self.options.isp_aliases, before.result["core"]["nodes"])
 
     def pair(self, before: Observation) -> Pair:
         """An earlier snapshot beside today's."""

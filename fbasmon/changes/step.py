@@ -1,13 +1,11 @@
 """One step of the monitor's life: from a memory and a snapshot to alerts and a new memory."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from time import monotonic
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fbasmon.changes.attribution import Attribution
 from fbasmon.changes.checks import check_all
@@ -24,9 +22,7 @@ from fbasmon.model.events import Alert, Change
 from fbasmon.model.history import Observation, OpenAlert
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import Snapshot
-
-if TYPE_CHECKING:
-    from fbasmon.settings import Settings
+from fbasmon.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from fbasmon.changes.learning import filled
 from fbasmon.errors import UsageError
 from fbasmon.model.groups import Grouping, fold_isp
 from fbasmon.model.names import Names, short_key
@@ -38,7 +39,8 @@ class Directory:
     """Everything in a snapshot that can be named."""
 
     def __init__(self, snapshot: Snapshot, isp_aliases: Mapping[str, str]) -> None:
-        self._snapshot = snapshot
+        # Whoever names an organization also means its nodes that give only its domain.
+        snapshot = self._snapshot = filled(snapshot, snapshot)
         self._names = Names(snapshot, isp_aliases)
         self._aliases = {fold_isp(name): fold_isp(host) for name, host in isp_aliases.items()}
         self._members: dict[tuple[str, str], set[str]] = defaultdict(set)

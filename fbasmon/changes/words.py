@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 
 from fbasmon.changes.figures import Unit
+from fbasmon.changes.learning import filled
 from fbasmon.model.names import Names
 from fbasmon.model.result import Margin
 from fbasmon.model.snapshot import Snapshot
@@ -15,8 +17,17 @@ _SHOWN = 6
 class Words(Names):
     """The names in a snapshot, and phrases made of them."""
 
-    def __init__(self, snapshot: Snapshot, isp_aliases: Mapping[str, str] | None = None) -> None:
-        super().__init__(snapshot, isp_aliases)
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        isp_aliases: Mapping[str, str] | None = None,
+        core: Collection[str] = (),
+    ) -> None:
+        # A retired node loses its organization's id, but should not look like a namesake of it.
+        # Only the core must stay grouped as its figures have it.
+        adopted, kept = filled(snapshot, snapshot).by_key, set(core)
+        nodes = tuple(node if node.key in kept else adopted[node.key] for node in snapshot.nodes)
+        super().__init__(replace(snapshot, nodes=nodes), isp_aliases)
         self._validators = self.by_organization(snapshot.quorum_sets)
 
     def by_organization(self, keys: Iterable[str]) -> dict[str, set[str]]:
@@ -56,6 +67,12 @@ class Words(Names):
         who, groups = self.who(keys, limit), self.by_organization(keys)
         obvious = len(keys) == len(groups) <= limit or who.startswith(f"{len(keys)} nodes of ")
         return who if obvious else f"{who} ({plural(len(keys), 'node')})"
+
+    def subject(self, keys: Collection[str], top_tier: frozenset[str], limit: int = _SHOWN) -> str:
+        """Return `counted`, without letting followers crowd out the top tier."""
+        leaders = top_tier.intersection(keys) or keys
+        named, others = self.counted(leaders, limit), len(keys) - len(leaders)
+        return f"{named} and {plural(others, 'node')} outside the top tier" if others else named
 
     def nodes(self, keys: Iterable[str], limit: int = _SHOWN) -> str:
         """Name each node."""

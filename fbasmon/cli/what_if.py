@@ -1,5 +1,6 @@
 """`fbasmon what-if`."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import UTC, datetime
 from itertools import groupby
@@ -20,6 +21,8 @@ from fbasmon.settings import load_settings
 from fbasmon.text import plural
 from fbasmon.what_if import Forecast, Scenario
 
+_MOST_NAMES = 15
+_MOST_LINES_PER_STEP = 3
 _WHO = "a key, name, organization, ISP or country code. Prefixes such as isp: settle a doubt."
 
 
@@ -104,12 +107,12 @@ def _print_text(forecast: Forecast, warnings: list[str], words: Words) -> None:
     events.print_events(forecast.changes, forecast.alerts, forecast.open_alerts)
     if forecast.cascade:
         title = f"Halted: {plural(len(forecast.cascade), 'node')}"
-        events.print_section(title, _cascade(forecast, words))
+        events.print_section(title, list(_cascade(forecast, words)))
     notes = [] if forecast.cascade else ["No other node halts."]
     if forecast.befouled is not None:
         misled = set(forecast.befouled).difference(forecast.halted)
         notes.append(
-            f"Befouled, so running but open to being misled: {words.counted(misled, 12)}."
+            f"Befouled, so running but open to being misled: {words.counted(misled, _MOST_NAMES)}."
             if misled
             else "No node that keeps running can be misled."
         )
@@ -119,12 +122,13 @@ def _print_text(forecast: Forecast, warnings: list[str], words: Words) -> None:
     events.print_section("The other nodes", notes)
 
 
-def _cascade(forecast: Forecast, words: Words) -> list[str]:
-    """Return one line for the nodes that fall at the same step, to the same organizations."""
-    lines = []
-    for step, group in groupby(forecast.cascade, lambda fall: fall.step):
-        causes = {fall.key: words.who(fall.because) if fall.because else "" for fall in group}
-        for cause, keys in grouped(causes, causes.__getitem__):
-            why = f"without {cause}" if cause else "with a quorum set that cannot be met"
-            lines.append(f"Step {step}, {why}: {words.counted(keys, 12)}.")
-    return lines
+def _cascade(forecast: Forecast, words: Words) -> Iterator[str]:
+    """Yield a line for the nodes that fall at one step to the same nodes, or for the whole step."""
+    for step, falls in groupby(forecast.cascade, lambda fall: fall.step):
+        causes = {fall.key: fall.because for fall in falls}
+        groups = grouped(causes, causes.__getitem__)
+        if len(groups) > _MOST_LINES_PER_STEP:
+            groups = [(tuple({key for each in causes.values() for key in each}), tuple(causes))]
+        for cause, keys in groups:
+            why = f"without {words.who(cause)}" if cause else "with a quorum set that cannot be met"
+            yield f"Step {step}, {why}: {words.counted(keys, _MOST_NAMES)}."

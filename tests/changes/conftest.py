@@ -1,13 +1,13 @@
 import pytest
 
 from fbasmon.changes import MemoryLibrary, attribution
-from tests.changes.networks import Monitor
+from tests.changes.networks import Monitor, analyze_here
 
 
 @pytest.fixture(scope="session")
 def library():
     """One for all tests, so that each network is analysed once."""
-    return MemoryLibrary()
+    return MemoryLibrary(analyze_here)
 
 
 @pytest.fixture

@@ -4,6 +4,8 @@ import json
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
+from fbasmon.analysis.engine import analyze_with
+from fbasmon.budget.job import run_here
 from fbasmon.changes import advance
 from fbasmon.model.snapshot import Node, QuorumSet
 from fbasmon.settings import RuleSettings, Settings
@@ -14,6 +16,11 @@ TRUST = tier_quorum_set(range(7), 5)
 START = datetime(2030, 1, 1, tzinfo=UTC)
 HOUR = timedelta(hours=1)
 DAY = timedelta(days=1)
+
+
+def analyze_here(snapshot, options, *, progress=None):
+    """The real analysis, without the cost of starting a process."""
+    return analyze_with(run_here, snapshot, options)
 
 
 def keys(*organizations):

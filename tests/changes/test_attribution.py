@@ -11,6 +11,7 @@ from tests.changes.networks import (
     TRUST,
     Monitor,
     add,
+    analyze_here,
     edit,
     follower,
     keys,
@@ -25,11 +26,11 @@ from tests.support import tier
 @pytest.fixture(autouse=True)
 def analyses(monkeypatch, _no_time_for_causes):
     """Give attribution all the time it needs, and record the options of its analyses."""
-    asked, analyze = [], analysis.analyze
+    asked = []
 
     def recorded(snapshot, options):
         asked.append(options)
-        return analyze(snapshot, options)
+        return analyze_here(snapshot, options)
 
     monkeypatch.setattr(attribution, "MOST_SECONDS", 100)
     monkeypatch.setattr(analysis, "analyze", recorded)

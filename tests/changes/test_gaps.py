@@ -103,7 +103,7 @@ def test_a_collapse_gets_three_runs_however_far_apart_and_is_then_believed_for_g
     assert monitor(GOOD, GOOD, after=2 * DAY).carried == tuple(sorted(FOLLOWERS))
     step = monitor(GOOD)
     assert (loud(step), step.carried) == ({"data-gap": "resolved"}, ())
-    assert monitor(remove(GOOD, [])).alerts == ()
+    assert monitor(GOOD).alerts == ()
 
 
 def test_after_a_believed_collapse_one_more_departure_is_no_gap(monitor):

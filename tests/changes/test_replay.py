@@ -5,18 +5,18 @@ from datetime import datetime
 
 import pytest
 
-from fbasmon import analysis, sources
+from fbasmon import sources
 from fbasmon.changes import MemoryLibrary, advance, attribution, compare
 from fbasmon.settings import Settings
-from tests.changes.networks import START, loud, only, said
+from tests.changes.networks import START, analyze_here, loud, only, said
 
 
 @pytest.fixture(scope="module")
 def core_library():
-    """No rule looks beyond the core, and the rest of these networks takes minutes."""
+    """No rule looks beyond the core, and the rest of these networks is slow."""
 
     def analyze(snapshot, options, *, progress=None):
-        return analysis.analyze(snapshot, replace(options, depth="core"))
+        return analyze_here(snapshot, replace(options, depth="core"))
 
     return MemoryLibrary(analyze)
 

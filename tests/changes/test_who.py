@@ -48,6 +48,10 @@ def test_a_name_with_two_meanings_is_refused_with_the_choices():
         find("Acme")
 
 
+def test_an_organization_includes_its_nodes_that_give_only_its_domain():
+    assert find("org0.example", edit(NETWORK, ["org0-3"], organization_id=None)) == keys(0)
+
+
 def test_a_name_that_two_nodes_claim_is_refused():
     with pytest.raises(UsageError, match="ambiguous"):
         find("Twin", edit(GOOD, ["org0-1", "org1-1"], name="Twin"))
