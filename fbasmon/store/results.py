@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
+from fbasmon.analysis import DIED
 from fbasmon.model.options import Options
 from fbasmon.model.result import LiveMargins, Missing, Result
 from fbasmon.store.documents import COPY, DamageError, Documents, checksum, decode
@@ -69,8 +70,10 @@ class Results:
         result = with_live(result, (None, []))
         document = {"result": packer.pack(result)}
         if missing := len(result["missing"]):
-            limits = {"budget": options.budget, "memory": options.memory, "missing": missing}
-            document["limits"] = limits
+            # A process that died says nothing about the budget, so any budget may try again.
+            died = any(each["why"] == DIED for each in result["missing"])
+            budget = 0 if died else options.budget
+            document["limits"] = {"budget": budget, "memory": options.memory, "missing": missing}
         content = checksum(document, 16)
         name = f"{address}-{content}"
         self._documents.add(f"results/{name}", document, partial(decode, expected=content))

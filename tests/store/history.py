@@ -36,11 +36,19 @@ def with_down(snapshot, down):
     return replace(snapshot, nodes=tuple(nodes))
 
 
-@cache
 def analysed(threshold=3, down=()):
     """A network with the engine's own result. The caller must not change it."""
+    return _analysed(threshold, down)
+
+
+@cache
+def _analysed(threshold, down):
     snapshot = network(threshold, down)
-    return Observation(snapshot, analysis.analyze(snapshot, OPTIONS))
+    if not down:
+        return Observation(snapshot, analysis.analyze(snapshot, OPTIONS))
+    result = analysed(threshold).result
+    live, _ = analysis.live_margins(snapshot, result, OPTIONS)
+    return Observation(snapshot, {**result, "margins": {**result["margins"], "live": live}})
 
 
 def add(store, time, threshold=3, down=(), details=QUIET):

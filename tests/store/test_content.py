@@ -1,8 +1,10 @@
 """Snapshots and results are stored once, by their content, and computed once."""
 
 import json
+from copy import deepcopy
 from dataclasses import replace
 
+import psutil
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,7 +14,7 @@ from fbasmon.model.options import Options
 from fbasmon.model.snapshot import DataWarning, Node, QuorumSet, Snapshot
 from fbasmon.store import Store
 from fbasmon.store.packing import Packer
-from tests.store.history import OPTIONS, analysed, contents, hour, network, record, with_down
+from tests.store.history import OPTIONS, contents, hour, network, record, with_down
 from tests.support import tier
 
 WORDS = st.sampled_from(["a", "b", "c", "#", "=", "0", "é\n", "../x", "\ud800"])
@@ -39,14 +41,22 @@ JSON = st.recursive(
 
 
 @pytest.fixture
-def engine_calls(monkeypatch):
+def answers():
+    """What the engine returned to each call."""
+    return []
+
+
+@pytest.fixture
+def engine_calls(monkeypatch, answers):
     """The names of the engine's functions, as they are called. The engine still does the work."""
     calls = []
 
     def watch(name, function):
         def call(*arguments, **keywords):
             calls.append(name)
-            return function(*arguments, **keywords)
+            answer = function(*arguments, **keywords)
+            answers.append(deepcopy(answer))
+            return answer
 
         monkeypatch.setattr(analysis, name, call)
 
@@ -90,14 +100,16 @@ def test_the_address_leaves_out_times_watchers_and_who_is_validating(tmp_path):
         assert len({store.keep(each) for each in (plain, renamed, network(4))}) == 3
 
 
-def test_an_unchanged_network_is_not_analysed_again(tmp_path, engine_calls):
+def test_an_unchanged_network_is_not_analysed_again(tmp_path, engine_calls, answers):
     outages = [(), ("org0-1", "org0-2"), (), ("org0-1", "org0-2")]
     runs = [record(tmp_path, hour(n), network(down=down)) for n, down in enumerate(outages)]
 
     assert engine_calls == ["analyze", "live_margins"]
     store = Store.open(tmp_path)
-    for run, down in zip(runs, outages, strict=True):
-        assert store.observation(run).result == analysed(3, down).result
+    whole, (live, _) = answers
+    in_outage = {**whole, "margins": {**whole["margins"], "live": live}}
+    assert in_outage != whole
+    assert [store.observation(run).result for run in runs] == [whole, in_outage] * 2
 
 
 def test_other_parameters_need_another_analysis_and_another_budget_does_not(tmp_path, engine_calls):
@@ -111,7 +123,9 @@ def test_other_parameters_need_another_analysis_and_another_budget_does_not(tmp_
     assert Store.open(tmp_path).observation(run).result["parameters"]["weights"] == "inverse"
 
 
-def test_an_incomplete_result_is_tried_again_only_with_a_larger_budget(tmp_path, engine_calls):
+def test_an_incomplete_result_is_tried_again_only_with_a_larger_budget(
+    tmp_path, engine_calls, answers
+):
     budgets = [0.002, 0.002, 0.001, 120, 0.001]
     runs = [record(tmp_path, hour(n), tier(), Options(budget=b)) for n, b in enumerate(budgets)]
 
@@ -119,13 +133,31 @@ def test_an_incomplete_result_is_tried_again_only_with_a_larger_budget(tmp_path,
     incomplete = [bool(store.observation(run).result["missing"]) for run in runs]
     assert incomplete == [True, True, True, False, False]
     assert engine_calls.count("analyze") == 2
+    assert store.observation(runs[0]).result == answers[0]
 
 
-def test_changing_a_result_that_was_handed_out_changes_nothing_stored(tmp_path):
+def test_a_result_whose_worker_died_is_tried_again_by_the_next_run(tmp_path):
+    others = set(psutil.Process().children())
+
+    def kill_workers(_):
+        for worker in set(psutil.Process().children()) - others:
+            worker.kill()
+
+    with Store.writing(tmp_path) as store:
+        broken = store.analyze(network(), OPTIONS, progress=kill_workers)
+    run = record(tmp_path, hour(0), network())
+
+    assert {each["why"] for each in broken["missing"]} == {analysis.DIED}
+    assert not Store.open(tmp_path).observation(run).result["missing"]
+
+
+def test_changing_a_result_that_was_handed_out_changes_nothing_stored(
+    tmp_path, engine_calls, answers
+):
     with Store.writing(tmp_path) as store:
         for _ in range(3):
             result = store.analyze(network(), OPTIONS)
-            assert result == analysed().result
+            assert [result] == answers
             result["core"]["nodes"].clear()
             result["margins"]["live"]["nodes"]["blocking"]["size"] = 99
 
@@ -147,13 +179,13 @@ def test_a_quiet_run_costs_one_small_file_with_hundreds_of_nodes_down(tmp_path, 
     assert Store.open(tmp_path).observation(run).snapshot.down == set(keys[::2])
 
 
-def test_the_real_network_reads_back_exactly_and_takes_little_room(tmp_path, shared):
+def test_the_real_network_reads_back_exactly_and_is_small(tmp_path, shared, engine_calls, answers):
     snapshot = sources.load(shared / "data/pubnet/2025-11-13.nodes.json")
 
     run = record(tmp_path, hour(0), snapshot)
 
     observation = Store.open(tmp_path).observation(run)
-    assert json.dumps(observation.result) == json.dumps(analysis.analyze(snapshot))
+    assert json.dumps(observation.result) == json.dumps(*answers)
     assert observation.snapshot == snapshot.without_watchers()
     sizes = {name.split("/")[0]: len(data) for name, data in contents(tmp_path).items()}
     assert sizes["runs"] < 2000

@@ -8,7 +8,7 @@ import pytest
 from fbasmon.errors import StoreError
 from fbasmon.store import Store
 from fbasmon.store.verify import verify
-from tests.store.history import NEWS, add, analysed, contents, hour, network, record, story
+from tests.store.history import NEWS, add, analysed, contents, hour, network, story
 from tests.support import fbasmon, write_nodes
 
 HARMS = {
@@ -71,7 +71,8 @@ def test_seeing_the_network_again_mends_the_older_runs_too(path, kind):
     file.write_text("{")
     assert verify(path).unreadable_runs == ("20250401T000000Z",)
 
-    record(path, hour(3), network(4))
+    with Store.writing(path) as store:
+        add(store, hour(3), 4)
 
     assert story(path)[:3] == before
     file.unlink()
@@ -157,4 +158,7 @@ def test_the_next_run_succeeds_with_every_file_of_a_kind_damaged(tmp_path, patte
     assert done.returncode == 0, done.stderr
     assert files
     assert all(file.name in done.stderr and file.read_text() == "{" for file in files)
-    assert json.loads((tmp_path / "site/api/latest.json").read_bytes()) == analysed().result
+    store = Store.open(tmp_path / "data")
+    seen = store.observation(store.find("2025-01-02"))
+    assert (seen.time.day, seen.snapshot) == (2, network())
+    assert json.loads((tmp_path / "site/api/latest.json").read_bytes()) == seen.result

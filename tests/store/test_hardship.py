@@ -16,7 +16,7 @@ import pytest
 
 from fbasmon.store import Store
 from fbasmon.store.verify import verify
-from tests.store.history import analysed, contents, network, story
+from tests.store.history import contents, network, story
 from tests.support import COMMAND, ROOT, fbasmon, write_nodes
 
 LINK = re.compile(r'(?:href|src)="(?![a-z]+:)([^"#?]+)')
@@ -134,7 +134,9 @@ def test_a_full_disk_is_one_line_and_loses_nothing(monitor, tmp_path, room, culp
     assert not verify(directory / "data").damage
     assert published(directory) == published(monitor)
     assert fbasmon(*arguments, cwd=directory).returncode == 0
-    assert json.loads(published(directory)["api/latest.json"]) == analysed(4).result
+    _, (_, seen, _) = story(directory / "data")
+    assert seen.snapshot == network(4)
+    assert json.loads(published(directory)["api/latest.json"]) == seen.result
 
 
 @pytest.mark.parametrize("days", [(1, 2, 3), (1, 1, 1)])

@@ -144,7 +144,8 @@ def test_a_reader_analyses_and_keeps_without_writing(tmp_path):
     before = contents(tmp_path)
 
     reader = Store.open(tmp_path)
-    assert reader.analyze(network(4), OPTIONS) == analysed(4).result
+    # All four organizations are needed, and each has four ways to give two nodes or more.
+    assert reader.analyze(network(4), OPTIONS)["core"]["quorums"] == str(4**4)
     assert reader.recall(reader.keep(network(4))).quorum_sets == network(4).quorum_sets
     for closed in (reader, store):
         with pytest.raises(StoreError, match="not open for writing"):
