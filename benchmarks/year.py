@@ -15,17 +15,18 @@ The timed runs are the real command, in fresh processes, alternating between the
 
 import argparse
 import json
+import os
 import shutil
-import statistics
 import sys
 import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from statistics import median
 from typing import Any
 
-from benchmarks.measure import Measurement, measure
+from benchmarks.measure import measure
 from fbasmon import analysis, changes, sources
 from fbasmon.model.history import RunDetails
 from fbasmon.model.options import Options
@@ -100,10 +101,13 @@ def _simulate(network: _Network, work: Path, ages: tuple[int, int]) -> None:
                 shutil.copytree(building, work / str(day + 1))
 
 
-def _run(work: Path, days: int, hour: int) -> Measurement:
+def _run(work: Path, days: int, hour: int) -> tuple[float, float]:
+    """Return the seconds on the clock, and those of the processor, which other load spares."""
     time = _START + timedelta(days=days, hours=hour)
     command = ["run", "--source", "nodes.json", "--time", time.isoformat()]
-    return measure([sys.executable, "-m", "fbasmon", *command], work / str(days))
+    before = sum(os.times()[2:4])
+    seconds = measure([sys.executable, "-m", "fbasmon", *command], work / str(days)).seconds
+    return seconds, sum(os.times()[2:4]) - before
 
 
 def _megabytes(directory: Path) -> tuple[float, float]:
@@ -126,12 +130,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         work = Path(temporary)
         _simulate(_Network(arguments.snapshot), work, ages)
-        builds = {days: _run(work, days, 0).seconds for days in ages}
-        rounds = [[_run(work, days, 1 + n).seconds for days in ages] for n in range(_REPEATS)]
-        seconds = dict(zip(ages, map(statistics.median, zip(*rounds, strict=True)), strict=True))
-        print(
-            "| Days | Runs | Changes | Store (on disk) | Site (on disk) | Full build | Quiet run |"
-        )
+        builds = {days: _run(work, days, 0)[0] for days in ages}
+        quiet = [{days: _run(work, days, 1 + n) for days in ages} for n in range(_REPEATS)]
+        seconds = {days: median(each[days][0] for each in quiet) for days in ages}
+        cpu = {days: median(each[days][1] for each in quiet) for days in ages}
+        print("| Days | Runs | Changes | Store (du) | Site (du) | Full build | Quiet run (CPU) |")
         print("|---:|---:|---:|---:|---:|---:|---:|")
         for days in ages:
             store = Store.open(work / str(days) / "data")
@@ -139,7 +142,7 @@ def main() -> None:
             print(
                 f"| {days} | {store.run_count():,} | {len(store.milestones()) - 1} "
                 f"| {data[0]:.1f} MB ({data[1]:.1f}) | {site[0]:.1f} MB ({site[1]:.1f}) "
-                f"| {builds[days]:.1f} s | {seconds[days]:.2f} s |"
+                f"| {builds[days]:.1f} s | {seconds[days]:.2f} s ({cpu[days]:.2f}) |"
             )
 
     ratio = seconds[old] / seconds[young]
