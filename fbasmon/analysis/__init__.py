@@ -2,5 +2,6 @@
 
 from fbasmon.analysis.engine import analyze, fingerprint, live_margins
 from fbasmon.analysis.failure import Fall, Impact, impact
+from fbasmon.budget.supervisor import DIED
 
-__all__ = ["Fall", "Impact", "analyze", "fingerprint", "impact", "live_margins"]
+__all__ = ["DIED", "Fall", "Impact", "analyze", "fingerprint", "impact", "live_margins"]

@@ -136,4 +136,6 @@ def _fill(document: dict[str, Any], values: Mapping[str, object]) -> None:
 
 
 def _missing(reasons: Mapping[str, str]) -> list[Missing]:
-    return [{"what": path, "why": why} for path, why in reasons.items()]
+    # The live margins come last, since the store keeps them apart and appends them.
+    paths = sorted(reasons, key=lambda path: path.startswith("margins.live."))
+    return [{"what": path, "why": reasons[path]} for path in paths]

@@ -7,7 +7,7 @@ from oxidd.util import BooleanOperator
 
 from fbasmon.analysis.befouled import Befouled
 from fbasmon.analysis.diagrams import Function, Members, Space
-from fbasmon.analysis.fbas import Fbas, QuorumPair, components, greatest_quorum
+from fbasmon.analysis.fbas import Fbas, QuorumPair, components, greatest_quorum, quorum_components
 from fbasmon.analysis.flat import Flat
 from fbasmon.analysis.ordering import outwards
 
@@ -19,9 +19,9 @@ class CoreDiagrams:
         self.fbas = fbas
         # Clearing a large cache takes longer than analysing a small or even tier.
         effort = len(fbas) * len(set(fbas.values()))
-        cache = 1 << (22 if effort > 300 else 18 if effort > 60 else 15)
-        self.space = Space(outwards(fbas), copies=2, cache=cache)
-        self._y = self.space.copy(1)
+        cache = 1 << (21 if effort > 300 else 17 if effort > 60 else 14)
+        self.space = Space(outwards(fbas), copies=3, cache=cache)
+        self._y, self._z = self.space.copy(1), self.space.copy(2)
 
     def flat(self, function: Function) -> Flat:
         """Return a function of `x` as arrays."""
@@ -37,7 +37,8 @@ class CoreDiagrams:
     @cached_property
     def holds_quorum(self) -> Function:
         """Some subset of `x` is a quorum."""
-        return self.space.any(self.space.shrink(self.fbas, self.space.x, {}).values())
+        parts = quorum_components(self.fbas)
+        return self.space.any(self._quorum_among(part, self.space.x, {}) for part in parts)
 
     @cached_property
     def blocking(self) -> Function:
@@ -63,21 +64,26 @@ class CoreDiagrams:
         """
         space = self.space
         deleted = {key: ~member for key, member in space.x.items()}
-        parts = components(self.fbas)
-        ways = [self._two_quorums_in(part, deleted) for part in parts if len(part) > 1]
-        if len(parts) > 1:
-            left = (space.shrink(self.fbas, {k: space.x[k] for k in p}, deleted) for p in parts)
-            ways.append(space.at_least(2, (space.any(quorum.values()) for quorum in left)))
-        return space.any(ways)
+        swap = {key: ~y for key, y in self._y.items()}
+        ways, holding = [], []
+        for component in components(self.fbas):
+            # `y` says which side each node takes, and both sides have to hold a quorum.
+            side = self._quorum_among(component, self._y, deleted)
+            other = space.substitute(side, swap, self._y)
+            ways.append(side.apply_exists(BooleanOperator.AND, other, self._all_y))
+            holding.append(side.exists(self._all_y))
+        return space.any([*ways, space.at_least(2, holding)])
 
-    def _two_quorums_in(self, keys: tuple[str, ...], deleted: Members) -> Function:
-        space = self.space
-        # One more variable per node says which side it takes. Each side then has to hold a quorum.
-        sides = []
-        for takes in ({k: self._y[k] for k in keys}, {k: ~self._y[k] for k in keys}):
-            members = {key: space.x[key] & takes[key] for key in keys}
-            sides.append(space.any(space.shrink(self.fbas, members, deleted).values()))
-        return sides[0].apply_exists(BooleanOperator.AND, sides[1], self._all_y)
+    def _quorum_among(self, keys: tuple[str, ...], allowed: Members, deleted: Members) -> Function:
+        """Return when some of the `allowed` among `keys` are a quorum once `deleted` are gone."""
+        # Guessing the quorum as `z` is a thousand times faster on uneven tiers than shrinking.
+        space, z = self.space, self._z
+        members = {key: z[key] & ~deleted.get(key, space.false) for key in keys}
+        present = {**deleted, **{key: z[key] | deleted.get(key, space.false) for key in keys}}
+        demands = [demand for _, demand in space.demands(self.fbas, members, present)]
+        quorum = space.all(demands) & space.any(members.values())
+        within = space.all(members[key].imp(allowed[key]) for key in keys)
+        return quorum.apply_exists(BooleanOperator.AND, within, space.all(z[key] for key in keys))
 
     @cached_property
     def disjoint_quorums(self) -> QuorumPair | None:

@@ -32,7 +32,7 @@ def minimal_sets(task: Task, kind: Literal["quorum", "blocking_set", "splitting_
     yield f"core.minimal_{kind}_examples", examples
 
 
-def most_central_minimal_quorum(task: Task) -> Figures:
+def most_central(task: Task) -> Figures:
     """Yield the minimal quorum whose members have the highest sum of `qe`."""
     diagrams = task.diagrams
     order = diagrams.space.order

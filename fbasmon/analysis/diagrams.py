@@ -107,19 +107,17 @@ class Space:
                 return subset
             subset = smaller
 
-    def substitute(self, function: Function, replacements: Members) -> Function:
-        """Put other functions in the place of some nodes' `x`."""
-        pairs = [(self._variable(key), each) for key, each in replacements.items()]
+    def substitute(
+        self, function: Function, replacements: Members, copy: Members | None = None
+    ) -> Function:
+        """Put other functions in the place of some nodes' variables, by default those of `x`."""
+        variables = copy or self.x
+        pairs = [(variables[key].node_var() or 0, each) for key, each in replacements.items()]
         return function.substitute(BDDFunction.make_substitution(pairs))
 
     def assume(self, function: Function, key: str) -> Function:
         """Return `function` given that the node is in the set."""
         return function.apply_exists(BooleanOperator.AND, self.x[key], self.x[key])
-
-    def _variable(self, key: str) -> int:
-        variable = self.x[key].node_var()
-        assert variable is not None
-        return variable
 
 
 def _deepest_first(functions: Iterable[Function]) -> list[Function]:

@@ -1,6 +1,9 @@
 """The figures that both the core and the network have: counts and centralities."""
 
 from fbasmon.analysis import graph_centrality, intactness_centrality, quorum_centrality
+from fbasmon.analysis.core import CoreDiagrams
+from fbasmon.analysis.fbas import quorum_components
+from fbasmon.analysis.network import NetworkDiagrams
 from fbasmon.analysis.task import Figures, ScopeName, Task
 
 
@@ -37,6 +40,16 @@ def dsets(task: Task, scope: ScopeName) -> Figures:
 
 def intactness(task: Task, scope: ScopeName) -> Figures:
     """Yield `il`, `hl` and `ie`."""
-    befouled = (task.diagrams if scope == "core" else task.network_diagrams).befouled()
+    befouled = _diagrams_for_intactness(task, scope).befouled()
     for name, scores in intactness_centrality.measures(task.scope(scope), befouled, task.options):
         yield f"{scope}.centrality.{name}", scores
+
+
+def _diagrams_for_intactness(task: Task, scope: ScopeName) -> CoreDiagrams | NetworkDiagrams:
+    if scope == "network":
+        return task.network_diagrams
+    # Taken whole, a network with one real core has the same intact nodes by the far cheaper route.
+    real, *rivals = quorum_components(task.core)
+    if rivals or len(real) == len(task.core):
+        return task.diagrams
+    return NetworkDiagrams(task.core, CoreDiagrams({key: task.core[key] for key in real}))

@@ -8,11 +8,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Job:
-    """A generator function that takes the task and `arguments`, and yields (name, value) pairs.
-
-    Two jobs may yield the same names by different methods. The later one then runs only if the
-    earlier one is slow or fails, and the first answer stands.
-    """
+    """A generator function that takes the task and `arguments`, and yields (name, value)."""
 
     label: str
     function: str
@@ -21,11 +17,16 @@ class Job:
     arguments: tuple[object, ...] = ()
     after: "Job | None" = None
     """The job whose work this one reuses, and could not outrun."""
+    fallback: bool = False
+    """Another method for an earlier job's names, tried if that stalls. The first answer stands."""
 
-    def run(self, task: object) -> Iterator[tuple[str, Any]]:
-        """Do the job in this process."""
+    def start(self, task: object) -> Iterator[tuple[str, Any]]:
+        """Import the function, and return what does the work when it is iterated."""
         module, name = self.function.split(":")
-        yield from getattr(import_module(module), name)(task, *self.arguments)
+        work: Iterator[tuple[str, Any]] = getattr(import_module(module), name)(
+            task, *self.arguments
+        )
+        return work
 
 
 @dataclass
@@ -45,5 +46,5 @@ def run_here(task: object, jobs: Sequence[Job]) -> Harvest:
     harvest = Harvest()
     for job in jobs:
         if not harvest.has(job.yields):
-            harvest.values = dict(job.run(task)) | harvest.values
+            harvest.values = dict(job.start(task)) | harvest.values
     return harvest

@@ -20,7 +20,12 @@ from fbasmon.budget.job import Harvest, Job
 
 Progress = Callable[[str], None]
 
-_PATIENCE = 0.6  # seconds that every worker has been on its job before one more starts
+DIED = "its process died, perhaps for lack of memory on the machine"
+
+# How long a job runs before another worker starts, and before another method is tried. A short
+# budget shortens both.
+_PATIENCE = 0.5
+_PATIENCE_WITH_A_METHOD = 3.0
 _MOST_WORKERS = 3
 _TICK = 0.05
 # Not multiprocessing: forking is unsafe beside threads, and spawning reruns the user's script.
@@ -35,7 +40,7 @@ _Inbox = queue.SimpleQueue[tuple["_Worker", tuple[Any, ...]]]
 class _Worker:
     def __init__(self, inbox: _Inbox, *greeting: object) -> None:
         self.job: Job | None = None
-        self.since = 0.0
+        self.started: float | None = None
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _BOOT],
             stdin=subprocess.PIPE,
@@ -50,7 +55,7 @@ class _Worker:
         threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
 
     def start(self, job: Job) -> None:
-        self.job, self.since = job, time.monotonic()
+        self.job, self.started = job, None
         assert self._process.stdin
         with suppress(OSError):  # a dead worker is reported by `_listen`
             for message in (*self._greeting, job):
@@ -64,6 +69,11 @@ class _Worker:
             while True:
                 inbox.put((self, pickle.load(replies)))
         inbox.put((self, ("died",)))
+
+    @property
+    def seconds(self) -> float:
+        """How long it has been computing on its job."""
+        return 0 if self.started is None else time.monotonic() - self.started
 
     def megabytes(self) -> float:
         import psutil
@@ -86,6 +96,8 @@ class Supervisor:
 
     def __init__(self, seconds: float, megabytes: int, progress: Progress | None = None) -> None:
         self._deadline = time.monotonic() + seconds
+        self._patience = min(_PATIENCE, seconds / 8)
+        self._patience_with_a_method = min(_PATIENCE_WITH_A_METHOD, seconds / 4)
         self._megabytes = megabytes
         self._progress = progress
         self._too_slow = f"not finished within the budget of {seconds:g} s; raise --budget"
@@ -119,31 +131,41 @@ class Supervisor:
     def _drop_answered_jobs(self) -> None:
         self._pending = [job for job in self._pending if not self._harvest.has(job.yields)]
         for worker in list(self._workers):
-            # A worker that gave the last answer itself is about to say so, and keeps its diagrams.
             outrun = worker.job and self._harvest.has(worker.job.yields)
-            if outrun and time.monotonic() - worker.since > _PATIENCE:
+            reused = any(job.after == worker.job for job in self._pending)
+            if outrun and not reused and worker.seconds > self._patience:
                 self._end(worker)
+
+    def _next_job(self, running: list[Job], stalled: bool) -> Job | None:
+        unfinished = [*self._pending, *running]
+        # A job that ran out of memory beside others gets a second try with the room to itself.
+        others = [job for job in running if not job.fallback]
+        if self._crowded_out.intersection(others):
+            return None
+        for job in self._pending:
+            waits = job.after in unfinished or (job in self._crowded_out and others)
+            if not waits and (stalled or not running or not job.fallback):
+                return job
+        return None
 
     def _dispatch(self, task: object, left: float) -> None:
         while True:
             busy = [worker for worker in self._workers if worker.job]
-            unfinished = [*self._pending, *(worker.job for worker in busy)]
-            ready = [job for job in self._pending if not job.after or job.after not in unfinished]
-            if busy:
-                ready = [job for job in ready if job not in self._crowded_out]
-            if not ready or any(worker.job in self._crowded_out for worker in busy):
+            stalled = any(worker.seconds > self._patience_with_a_method for worker in busy)
+            job = self._next_job([worker.job for worker in busy if worker.job], stalled)
+            if job is None:
                 return
             idle = [worker for worker in self._workers if not worker.job]
             if not idle:
-                moving = any(time.monotonic() - worker.since < _PATIENCE for worker in busy)
+                moving = any(worker.seconds < self._patience for worker in busy)
                 if moving or len(busy) >= _MOST_WORKERS:
                     return
                 idle = [_Worker(self._inbox, task, left)]
                 self._workers += idle
-            self._pending.remove(ready[0])
-            idle[0].start(ready[0])
+            self._pending.remove(job)
+            idle[0].start(job)
             if self._progress:
-                self._progress(f"computing {ready[0].label}")
+                self._progress(f"computing {job.label}")
 
     def _receive(self, worker: _Worker, message: tuple[Any, ...]) -> None:
         match message:
@@ -152,7 +174,9 @@ class Supervisor:
             case ("value", name, value):
                 self._harvest.values.setdefault(name, value)
                 if worker.job and self._harvest.has(worker.job.yields):
-                    worker.since = time.monotonic()
+                    worker.started = None  # it is about to say that it is done
+            case ("started",):
+                worker.started = time.monotonic()
             case ("done",):
                 worker.job = None
             case ("out of memory",):
@@ -160,7 +184,7 @@ class Supervisor:
             case ("failed", error):
                 self._give_up(worker, f"the computation failed ({error}); please report this")
             case _:
-                self._give_up(worker, "its process died, perhaps for lack of memory on the machine")
+                self._give_up(worker, DIED)
 
     def _check_memory(self) -> None:
         sizes = {worker: worker.megabytes() for worker in self._workers}

@@ -29,7 +29,9 @@ def main() -> None:
     while True:
         job = pickle.load(sys.stdin.buffer)
         try:
-            for name, value in job.run(task):
+            work = job.start(task)
+            reply("started")
+            for name, value in work:
                 reply("value", name, value)
         except MemoryError:
             reply("out of memory")

@@ -2,10 +2,11 @@
 
 import io
 import os
+import re
 import sys
 from collections.abc import Iterable
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -27,6 +28,7 @@ COMMANDS = (
     "verify",
     "test-notify",
 )
+_URL = re.compile(r"(://)\S+")
 
 
 def _show_version(wanted: bool) -> None:
@@ -47,7 +49,7 @@ def _root(
 def build_app(commands: Iterable[str] = COMMANDS) -> typer.Typer:
     """Return the application with the given commands."""
     # Typer's own tracebacks can print local variables, and those can hold secrets.
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_root)
     for name in commands:
         app.command(name)(import_module(f"fbasmon.cli.{name.replace('-', '_')}").command)
@@ -64,7 +66,21 @@ def main() -> None:
     # Loading only the command that was asked for keeps start-up short.
     asked = [name for name in sys.argv[1:2] if name in COMMANDS]
     try:
-        build_app(asked or COMMANDS)(prog_name="fbasmon")
+        sys.exit(
+            build_app(asked or COMMANDS)(
+                sys.argv[1:] or ["--help"], prog_name="fbasmon", standalone_mode=False
+            )
+        )
     except FbasmonError as error:
-        print(f"fbasmon: {plain(str(error))}", file=sys.stderr)
-        sys.exit(error.exit_code)
+        _fail(str(error), error.exit_code)
+    except typer.TyperException as error:
+        # The parser quotes the arguments that it cannot place, and a URL can be a secret.
+        problem = _URL.sub(r"\1***", error.format_message()).rstrip(".?")
+        _fail(f"{problem}. See `{' '.join(['fbasmon', *asked])} --help`.", error.exit_code)
+    except OSError as error:
+        _fail(f"{error}. Check the path, its permissions and the free space.", 1)
+
+
+def _fail(message: str, exit_code: int) -> NoReturn:
+    print(f"fbasmon: {plain(message)}", file=sys.stderr)
+    sys.exit(exit_code)

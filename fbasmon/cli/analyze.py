@@ -8,8 +8,8 @@ import typer
 from fbasmon.analysis import analyze
 from fbasmon.cli import options, progress
 from fbasmon.cli.result_table import print_result
+from fbasmon.cli.source import load_source
 from fbasmon.settings import load_settings
-from fbasmon.sources import load
 
 
 def command(
@@ -41,12 +41,7 @@ def command(
         memory=memory,
     )
     with progress.status() as show:
-        snapshot = load(
-            source,
-            organizations=settings.organizations,
-            timeout=settings.fetch_timeout,
-            retries=settings.fetch_retries,
-        )
+        snapshot = load_source(source, settings)
         result = analyze(snapshot, replace(settings.options, whole=whole), progress=show)
     if as_json:
         options.print_json(result)

@@ -75,7 +75,7 @@ class Names:
         stem = _common_start([node.name or "" for node in nodes]).rstrip(" -_(#")
         return (
             self._snapshot.organization_names.get(group)
-            or _commonest([node.home_domain for node in nodes if node.home_domain])
+            or _commonest([n.home_domain.removeprefix("www.") for n in nodes if n.home_domain])
             or (stem if len(stem) >= 3 else short_key(group))
         )
 

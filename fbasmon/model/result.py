@@ -39,11 +39,6 @@ class Scope(TypedDict):
     nodes: list[str]
     quorums: str | None
     dsets: str | None
-    quorums_by_size: BySize | None
-    dsets_by_size: BySize | None
-    """Includes the set of all nodes."""
-    largest_dsets: list[list[str]] | None
-    """A few of the largest DSets short of all nodes."""
     centrality: Centrality
 
 
@@ -69,6 +64,11 @@ class QuorumCentrality(TypedDict):
 class Core(Scope):
     """The component that holds the quorums, analysed on its own."""
 
+    quorums_by_size: BySize | None
+    dsets_by_size: BySize | None
+    """Includes the set of all nodes."""
+    largest_dsets: list[list[str]] | None
+    """A few of the largest DSets short of all nodes."""
     minimal_quorums: BySize | None
     minimal_blocking_sets: BySize | None
     minimal_splitting_sets: BySize | None

@@ -1,0 +1,72 @@
+"""Networks too large for brute force, whose figures have a closed form."""
+
+from dataclasses import replace
+from math import comb
+
+import pytest
+
+from fbasmon import Node, QuorumSet, Snapshot, centrality
+from fbasmon.analysis import graph_centrality
+from fbasmon.model.groups import fold_isp
+from tests.analysis.networks import analyze_here, flat_network
+from tests.support import tier, tier_keys
+
+
+def test_an_even_tier_of_33_organizations():
+    result = analyze_here(tier(33, 23))
+    # An organization is satisfied by four of its eight subsets, and unsatisfied by the other four.
+    assert result["core"]["quorums"] == str(4**33 * sum(comb(33, k) for k in range(23, 34)))
+    assert result["core"]["minimal_blocking_sets"] == {"22": str(comb(33, 11) * 3**11)}
+    assert result["core"]["minimal_splitting_sets"] == {"13": str(comb(33, 13) * 3**13)}
+    halts = sum(comb(33, k) * 0.02**k * 0.98 ** (33 - k) for k in range(11, 34))
+    at = result["risk"]["failure_probabilities"].index(0.02)
+    assert result["risk"]["organizations"]["halt"][at] == pytest.approx(halts, rel=1e-9, abs=0)
+
+
+def test_counts_and_scores_outlast_the_range_of_a_float():
+    # Each clique is in or out as a whole, so a random set is a quorum with a chance below 10⁻³²⁴.
+    cliques = [tuple(f"f{clique}-{n}" for n in range(40)) for clique in range(28)]
+    followers = [Node(key, QuorumSet(41, (*keys, "hub"))) for keys in cliques for key in keys]
+    result = analyze_here(Snapshot((Node("hub", QuorumSet(1, ("hub",))), *followers)))
+    assert result["network"]["quorums"] == str(2**28)
+    qe = result["network"]["centrality"]["qe"]
+    # With a the followers' score: λ = 1 + 1120a/2 and λa = ½ + (40/2 + 1080/4)a.
+    assert qe["hub"] == 1
+    assert (1 + 560 * qe["f0-0"]) * qe["f0-0"] == pytest.approx(0.5 + 290 * qe["f0-0"], rel=1e-9)
+
+
+def test_more_quorums_than_a_float_can_hold():
+    followers = (Node(f"f{n}", QuorumSet(1, ("hub",))) for n in range(1100))
+    result = analyze_here(Snapshot((Node("hub", QuorumSet(1, ("hub",))), *followers)))
+    scores = result["network"]["centrality"]
+    assert result["network"]["quorums"] == str(2**1100)
+    assert scores["qs"]["hub"] == scores["il"]["hub"] == 1
+    assert scores["qs"]["f0"] == pytest.approx(0.25, abs=0.01)
+
+
+def test_ts_does_not_overflow_on_a_huge_component():
+    keys = [f"n{n}" for n in range(720)]
+    scores = graph_centrality.subgraph(flat_network(keys, 500).quorum_sets)
+    assert scores == pytest.approx(dict.fromkeys(keys, 1.0))
+
+
+def test_a_node_with_no_group_stands_alone_and_the_margin_says_so():
+    nodes = (replace(n, home_domain=None) if n.key in tier_keys(0) else n for n in tier().nodes)
+    margins = analyze_here(Snapshot(tuple(nodes)))["margins"]
+    assert margins["organizations"]["blocking"]["at_most"]
+    assert not margins["countries"]["blocking"]["at_most"]
+
+
+def test_the_spellings_of_one_isp_count_once():
+    spellings = ["Contabo Gmbh", "Contabo Inc.", "CONTABO Asia Private Limited"]
+    isp = {key: name for o, name in enumerate(spellings) for key in tier_keys(o)}
+    snapshot = Snapshot(tuple(replace(n, isp=isp.get(n.key, n.isp)) for n in tier().nodes))
+    assert analyze_here(snapshot)["margins"]["isps"]["blocking"]["example"] == ["contabo"]
+    assert fold_isp("China Telecom") != fold_isp("Korea Telecom")
+
+
+def test_centrality_alone_equals_that_of_the_whole_analysis():
+    snapshot = Snapshot((*tier(4, 3).nodes, Node("follower", QuorumSet(2, tier_keys(0)))))
+    result = analyze_here(snapshot)
+    for scope in ("core", "network"):
+        assert centrality(snapshot, scope=scope) == result[scope]["centrality"]
