@@ -53,7 +53,9 @@ class Summary:
     @property
     def news(self) -> list[Alert | Change]:
         """The alerts and changes, in the order in which a reader should see them."""
-        return [*self.alerts, *self.changes]
+        # A shift of scores is the effect of an edit, and the edit makes the better headline.
+        effects = [a for a in self.alerts if (a.rule, a.severity) == ("centrality-shift", "info")]
+        return [*(a for a in self.alerts if a not in effects), *self.changes, *effects]
 
     def encode(self) -> bytes:
         """Everything but the run, as JSON."""
@@ -89,13 +91,8 @@ def summarize(run: Run, view: View, details: RunDetails) -> Summary:
     )
 
 
-def _urgency(alert: Alert) -> tuple[int, bool, bool]:
-    # Scores shift whenever the top tier changes, and the cause is the better headline.
-    return (
-        -SEVERITIES.index(alert.severity),
-        alert.state != "raised",
-        alert.rule == "centrality-shift",
-    )
+def _urgency(alert: Alert) -> tuple[int, bool]:
+    return -SEVERITIES.index(alert.severity), alert.state != "raised"
 
 
 def _rows(view: View, read: ScoreReader) -> ScoreRows:

@@ -18,6 +18,7 @@ VERDICTS: dict[str, tuple[Tone, str]] = {
     "unknown": ("unknown", "Unknown"),
 }
 
+_POWERS = (("halt", "blocking"), ("split", "splitting"))
 _WITHOUT_MARGINS = {
     "split": (
         "The network can split in two.",
@@ -69,7 +70,9 @@ def judge(view: View) -> Judgement:
     elif figures[f"live_{unit}"].value == 1:
         tone, label = "warning", f"One {UNITS[unit].noun} away from a halt"
         sentences.insert(0, "Outages have used up the margin.")
-    elif tone == "good" and (blocking.missing or splitting.missing):
+    elif tone == "good" and (
+        blocking.missing or splitting.missing or figures["live_nodes"].missing
+    ):
         tone, label = "unknown", f"{label}; margins are missing"
     return Judgement(tone, label, _margins(view, unit), " ".join(filter(None, sentences)))
 
@@ -86,15 +89,17 @@ def amount(figure: Figure) -> str:
 
 def _margins(view: View, unit: str) -> str:
     tier = view.headlines[f"top_tier_{unit}"]
-    if tier.value is None:
-        return "The core's quorums overlap. What it takes to break it is not known."
     powers = [
         f"{amount(figure)} to {verb} it"
-        for verb, kind in (("halt", "blocking"), ("split", "splitting"))
+        for verb, kind in _POWERS
         if (figure := view.headlines[f"{kind}_{unit}"]).value is not None
     ]
-    rests = f"The network rests on {amount(tier)} {UNITS[unit].named(tier.value)}."
-    return f"{rests} It takes {listing(powers)}." if powers else rests
+    if tier.value is not None:
+        rests = f"The network rests on {amount(tier)} {UNITS[unit].named(tier.value)}."
+    else:
+        rests = f"The core has {plural(view.count(unit, view.core), UNITS[unit].noun)}."
+    takes = f"It takes {listing(powers)}." if powers else "What it takes to break it is not known."
+    return f"{rests} {takes}"
 
 
 def _intersection(view: View) -> str:
@@ -111,7 +116,7 @@ def _hosting(view: View) -> str | None:
     clauses = []
     for unit in ("isps", "countries"):
         verbs: dict[str, list[str]] = {}
-        for verb, kind in (("halt", "blocking"), ("split", "splitting")):
+        for verb, kind in _POWERS:
             if view.headlines[f"{kind}_{unit}"].value == 1:
                 (member,) = view.figure(f"margins.{unit}.{kind}.example").value
                 verbs.setdefault(plain(view.member(unit, member).text), []).append(verb)

@@ -52,11 +52,13 @@ function tick({ target }) {
 function verdict({ halted, befouled, split }, failed) {
   const stopped = network.core.every((node) => failed.has(node) || halted.includes(node));
   if (split) return ["critical", stopped ? "They can halt the network, or split it." : "The core can be split."];
-  if (stopped) return ["critical", "The network halts."];
-  if (split === undefined) return ["unknown", "The core goes on. Whether it can be split is too hard for a browser."];
+  const undecided = split === undefined ? " Whether it can be split is too hard for a browser." : "";
+  if (stopped) return ["critical", `The network halts.${undecided}`];
+  if (undecided) return ["unknown", `The core goes on.${undecided}`];
   if (befouled?.some((node) => core.has(node))) return ["warning", "The core goes on, but some of its nodes are befouled."];
   if (halted.length || befouled?.length) return ["warning", "The core goes on, but some followers are affected."];
   if (!befouled) return ["unknown", "Nobody else halts. Who is befouled is not known."];
+  if (!network.intersects) return ["warning", "This side of the network goes on, and nobody else in it is affected."];
   return ["good", failed.size ? "The network goes on, and nobody else is affected." : "Nobody has failed, and every node is intact."];
 }
 

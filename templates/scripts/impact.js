@@ -82,10 +82,25 @@ function intactNodes(network, failed) {
   return intact;
 }
 
+// Core nodes of one kind have the same quorum set and are listed in the same places, so swapping
+// two of them changes nothing.
+function kinds(network) {
+  const kind = network.nodes.map(({ quorumSet }) => `${quorumSet}:`);
+  let place = 0;
+  function visit([, validators, inner]) {
+    place++;
+    for (const node of validators) kind[node] += `${place},`;
+    inner.forEach(visit);
+  }
+  for (const set of new Set(network.core.map((node) => network.nodes[node].quorumSet))) visit(network.quorumSets[set]);
+  return kind;
+}
+
 // Two groups of `honest` core nodes that each make a quorum with the `faulty`: null if there are
 // none, undefined if the search ran out of steps.
 function disjointQuorums(network, honest, faulty) {
   const quorumIn = (nodes) => shrink(network, nodes, (node) => faulty.has(node));
+  const kind = kinds(network);
   let steps = 0;
   // One side holds all of `chosen` and lies within `possible`; the other lies within `rest`.
   function search(chosen, possible, rest) {
@@ -95,9 +110,10 @@ function disjointQuorums(network, honest, faulty) {
     if (side.length > 0) return [side, rest];
     const next = possible.find((node) => !chosen.includes(node));
     if (next === undefined) return null;
-    const others = (nodes) => quorumIn(nodes.filter((node) => node !== next));
-    const found = search([...chosen, next], possible, others(rest));
-    return found === null ? search(chosen, others(possible), rest) : found;
+    const found = search([...chosen, next], possible, quorumIn(rest.filter((node) => node !== next)));
+    if (found !== null) return found;
+    // What failed with `next` would fail with any other of its kind.
+    return search(chosen, quorumIn(possible.filter((node) => kind[node] !== kind[next] || chosen.includes(node))), rest);
   }
   const all = quorumIn(honest);
   return search([], all, all);

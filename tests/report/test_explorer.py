@@ -104,6 +104,22 @@ def test_it_agrees_on_a_split_core(open_tab, tmp_path):
     assert any({"a0", "b0"} <= set(each.intact) for each in answers)
 
 
+def test_it_decides_every_split_in_a_tier_of_ten(open_tab, tmp_path):
+    snapshot = with_followers(tier(10, 7), 0)
+
+    answers = assert_agreement(open_tab(site_of(tmp_path, snapshot)), snapshot, 60, 12)
+
+    assert sum(each.disjoint_quorums is not None for each in answers) >= 3
+
+
+def test_a_search_that_is_too_long_is_not_taken_for_safety(open_tab, tmp_path):
+    site = site_of(tmp_path, tier(20, 14), options=Options(budget=0.001))
+
+    page = open_tab(site).visit("explorer.html#malicious=nodes:org0-1")
+
+    assert "too hard for a browser" in page.inner_text("#answer")
+
+
 def test_the_address_keeps_the_choice(open_tab, tmp_path):
     tab = open_tab(site_of(tmp_path, followed()))
     page = tab.visit("explorer.html")

@@ -24,7 +24,7 @@ from tests.report.support import (
     read_page,
     site_of,
 )
-from tests.support import tier, tier_keys
+from tests.support import tier, tier_keys, tier_quorum_set
 
 STRAY = Node("stray", QuorumSet(1, ("stray",)))
 NAMELESS = Snapshot(tuple(Node(node.key, node.quorum_set) for node in tier(4, 3).nodes))
@@ -85,6 +85,20 @@ def test_a_split_shows_its_two_quorums(tmp_path):
     assert re.search(
         "One quorum: 4 nodes.*The other: 4 nodes", overview(site_of(tmp_path, tier(4, 2)))
     )
+
+
+def test_one_side_of_a_fork_is_not_passed_off_as_the_network(tmp_path):
+    fork = tier(6, 3)
+    for side in (range(3), range(3, 6)):
+        keys = [key for organization in side for key in tier_keys(organization)]
+        fork = edited(fork, keys, quorum_set=tier_quorum_set(side, 3))
+
+    site = site_of(tmp_path, fork)
+
+    for page in ("index", "centrality", "resilience", "explorer", "graph"):
+        text = read_page(site / f"{page}.html").text
+        assert "The network can split in two" in text
+        assert "only the side that was taken as the core" in text
 
 
 def test_a_missing_figure_says_so_and_why(tmp_path):

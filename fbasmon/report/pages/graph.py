@@ -15,7 +15,7 @@ from fbasmon.report.view import Cluster, View
 _DOT = 11
 """The distance between two nodes of one organization."""
 _DOTS_IN_A_ROW = 4
-_CORE_SPACING = 150
+_CORE_SPACING = 168
 _CROWDED_CORE_SPACING = 94
 _OUTER_SPACING = 19
 _LABEL = 24
@@ -46,9 +46,9 @@ def page(renderer: Renderer, view: View) -> File:
     others = _in_ring_order(view, set(view.validators) - view.core)
     spacing = _CORE_SPACING if len(core) <= 12 else _CROWDED_CORE_SPACING
     inner = 0 if len(core) < 2 else max(120, len(core) * spacing / math.tau)
-    disc = inner + 72
+    disc = inner + 80
     room = sum(_OUTER_SPACING + _DOT * (_rows(cluster) - 1) for cluster in others)
-    outer = max(disc + 56, room / math.tau)
+    outer = max(disc + 44, room / math.tau)
     spots = [_bubble(n, cluster, inner, n / len(core)) for n, cluster in enumerate(core)]
     used = 0
     for cluster in others:
