@@ -1,6 +1,7 @@
 """The wall time and peak memory of a command, with all its child processes."""
 
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Sequence
@@ -9,6 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
+
+FBASMON = (sys.executable, "-m", "fbasmon")
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,7 @@ def _distinct(names: dict[str, str], trust: Mapping[str, int]) -> dict[str, str]
     claims = defaultdict(list)
     for key, name in names.items():
         claims[name].append(key)
-    distinct = {}
+    distinct: dict[str, str] = {}
     for name, keys in claims.items():
         first, *others = sorted(keys, key=lambda key: -trust[key])
         distinct |= {key: f"{name} ({plain(key[:5])})" for key in keys if name}
