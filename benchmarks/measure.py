@@ -16,7 +16,7 @@ FBASMON = (sys.executable, "-m", "fbasmon")
 
 @dataclass(frozen=True)
 class Measurement:
-    """`megabytes` is the highest sum of resident memory seen, sampling every 10 ms."""
+    """`megabytes` is the highest sum of resident memory seen, sampling every 30 ms."""
 
     seconds: float
     megabytes: float
@@ -33,7 +33,8 @@ def measure(argv: Sequence[str | Path], cwd: Path | None = None) -> Measurement:
             with suppress(psutil.Error):
                 tree = [root, *root.children(recursive=True)]
                 peak = max(peak, sum(each.memory_info().rss for each in tree))
-            time.sleep(0.01)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.03)
         seconds = time.perf_counter() - started
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, argv)

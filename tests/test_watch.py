@@ -10,7 +10,7 @@ import psutil
 import pytest
 import typer
 
-from fbasmon.cli import build_app
+from fbasmon.cli.app import build_app
 from fbasmon.store import Store
 from tests.http_server import HttpServer, Reply
 from tests.store.history import network

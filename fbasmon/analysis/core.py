@@ -20,7 +20,7 @@ class CoreDiagrams:
         # Clearing a large cache takes longer than analysing a small or even tier.
         effort = len(fbas) * len(set(fbas.values()))
         cache = 1 << (21 if effort > 300 else 17 if effort > 60 else 14)
-        self.space = Space(outwards(fbas), copies=3, cache=cache)
+        self.space = Space(outwards(fbas), copies=3, cache_size=cache)
         self._y, self._z = self.space.copy(1), self.space.copy(2)
 
     def flat(self, function: Function) -> Flat:
@@ -148,8 +148,7 @@ class CoreDiagrams:
     def befouled(self) -> Befouled:
         """Return when each node is befouled."""
         groups = self.intact_groups
-        intact = {key: self.space.any(group[key] for group in groups) for key in self.fbas}
-        return Befouled(self.space, intact)
+        return Befouled(self.space, {k: self.space.any(g[k] for g in groups) for k in self.fbas})
 
     def _in_sound_subset(self, condition: Function) -> dict[str, Function]:
         """For each key: it is in a sound subset `y` of `x` that meets the condition."""

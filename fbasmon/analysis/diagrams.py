@@ -1,11 +1,12 @@
 """Binary decision diagrams over sets of nodes: one variable per node, true if it is in the set."""
 
 import operator
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from functools import reduce
+from functools import cache, reduce
+from typing import Literal, NamedTuple
 
 from oxidd.bdd import BDDFunction, BDDManager
-from oxidd.util import BooleanOperator
 
 from fbasmon.analysis.fbas import Fbas
 from fbasmon.model.snapshot import QuorumSet
@@ -18,15 +19,24 @@ Condition = tuple[frozenset[str], Function]
 
 # Pages are only touched as they fill, so the memory budget ends a runaway long before this does.
 _CAPACITY = 1 << 28
+_WORTH_FACTORING = 4
+
+
+class Switch(NamedTuple):
+    """The function that is `on` where a large `gate` is true, and `off` elsewhere."""
+
+    gate: Function
+    on: Function
+    off: Function
 
 
 class Space:
     """A manager with `copies` interleaved variables for each key, the first copy being `x`."""
 
-    def __init__(self, order: Sequence[str], copies: int = 1, cache: int = 1 << 17) -> None:
+    def __init__(self, order: Sequence[str], copies: int = 1, cache_size: int = 1 << 17) -> None:
         self.order = tuple(order)
         self.copies = copies
-        self.manager = BDDManager(_CAPACITY, cache, 1)
+        self.manager = BDDManager(_CAPACITY, cache_size, 1)
         self.manager.add_vars(len(order) * copies)
         self.true = self.manager.true()
         self.false = self.manager.false()
@@ -67,18 +77,31 @@ class Space:
                 reached[k] = operand.ite(reached[k - 1], reached[k])
         return reached[threshold]
 
-    def satisfied(self, fbas: Fbas, keys: Iterable[str], present: Members) -> dict[str, Function]:
+    def satisfied(
+        self, fbas: Fbas, keys: Iterable[str], present: Mapping[str, Function | Switch]
+    ) -> dict[str, Function]:
         """Return, for each of `keys`, when the `present` nodes satisfy its quorum set."""
-        known: dict[QuorumSet, Function] = {}
 
+        @cache
         def build(quorum_set: QuorumSet) -> Function:
-            if quorum_set not in known:
-                members = [present.get(key, self.false) for key in quorum_set.validators]
-                members += map(build, quorum_set.inner)
-                known[quorum_set] = self.at_least(quorum_set.threshold, members)
-            return known[quorum_set]
+            members = [present.get(key, self.false) for key in quorum_set.validators]
+            return self._at_least_switched(
+                quorum_set.threshold, [*members, *map(build, quorum_set.inner)]
+            )
 
         return {key: build(fbas[key]) for key in keys}
+
+    def _at_least_switched(self, threshold: int, members: list[Function | Switch]) -> Function:
+        gates = Counter(each.gate for each in members if isinstance(each, Switch))
+        shared = next(
+            (gate for gate, uses in gates.most_common(1) if uses >= _WORTH_FACTORING), None
+        )
+
+        def count(side: Literal["on", "off"]) -> Function:
+            return self.at_least(threshold, (_resolve(each, shared, side) for each in members))
+
+        # Counting with the gate inside would walk all of it again at every step of the table.
+        return count("on") if shared is None else shared.ite(count("on"), count("off"))
 
     def demands(self, fbas: Fbas, members: Members, present: Members) -> list[Condition]:
         """Return the conditions under which the `present` nodes satisfy every one of `members`."""
@@ -90,23 +113,6 @@ class Space:
             for satisfied, keys in sharing.items()
         ]
 
-    def shrink(self, fbas: Fbas, members: Members, helpers: Members) -> dict[str, Function]:
-        """Return the greatest subset of `members` that is satisfied by itself and `helpers`."""
-        if len(members) == 1:
-            # A lone node matters only while it is present, so there is nothing to iterate.
-            ((key, member),) = members.items()
-            return {key: member & self.satisfied(fbas, members, {**helpers, key: self.true})[key]}
-        subset = dict(members)
-        while True:
-            present = dict(helpers)
-            for key, member in subset.items():
-                present[key] = member | helpers.get(key, self.false)
-            satisfied = self.satisfied(fbas, subset, present)
-            smaller = {key: member & satisfied[key] for key, member in subset.items()}
-            if smaller == subset:
-                return subset
-            subset = smaller
-
     def substitute(
         self, function: Function, replacements: Members, copy: Members | None = None
     ) -> Function:
@@ -115,9 +121,16 @@ class Space:
         pairs = [(variables[key].node_var() or 0, each) for key, each in replacements.items()]
         return function.substitute(BDDFunction.make_substitution(pairs))
 
-    def assume(self, function: Function, key: str) -> Function:
-        """Return `function` given that the node is in the set."""
-        return function.apply_exists(BooleanOperator.AND, self.x[key], self.x[key])
+
+def _resolve(
+    member: Function | Switch, gate: Function | None, side: Literal["on", "off"]
+) -> Function:
+    """Return the member as a function, taking one side of `gate` for granted."""
+    if not isinstance(member, Switch):
+        return member
+    if member.gate == gate:
+        return member.on if side == "on" else member.off
+    return member.gate.ite(member.on, member.off)
 
 
 def _deepest_first(functions: Iterable[Function]) -> list[Function]:

@@ -90,6 +90,22 @@ def components(fbas: Fbas) -> list[tuple[str, ...]]:
     return [component for component in found if component]
 
 
+def twins(fbas: Fbas) -> list[list[str]]:
+    """Group the nodes that have the same quorum set and are listed in the same places.
+
+    Swapping two of them changes nothing, so a figure computed for one holds for all.
+    """
+    places: dict[str, list[int]] = {key: [] for key in fbas}
+    lists = {each.validators for quorum_set in set(fbas.values()) for each in quorum_set.walk()}
+    for place, validators in enumerate(lists):
+        for key in validators:
+            places[key].append(place)
+    classes: dict[tuple[QuorumSet, tuple[int, ...]], list[str]] = {}
+    for key in sorted(fbas):
+        classes.setdefault((fbas[key], tuple(places[key])), []).append(key)
+    return list(classes.values())
+
+
 def quorum_components(fbas: Fbas) -> list[tuple[str, ...]]:
     """Return the components that hold a quorum. Every minimal quorum lies within one of them."""
     return [component for component in components(fbas) if greatest_quorum(fbas, component)]

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fbasmon.analysis.befouled import Befouled
-from fbasmon.analysis.fbas import Fbas, components, trust_graph
+from fbasmon.analysis.fbas import Fbas, components, trust_graph, twins
 from fbasmon.analysis.flat import Flat, Floats
 from fbasmon.analysis.linear import perron, scores
 from fbasmon.model.options import Options
@@ -51,7 +51,7 @@ def measures(
     fbas: Fbas, befouled: Befouled, options: Options
 ) -> Iterator[tuple[str, Scores | None]]:
     """Yield `il`, `hl` and `ie`, and the first two again at the realistic failure probability."""
-    keys = befouled.keys
+    keys = befouled.space.order
     everyone, hierarchical = _matrices(fbas, befouled, options)
     base = np.array([options.base_centrality.get(key, 1.0) for key in keys])
     for name, matrices in (("il", everyone), ("hl", hierarchical)):
@@ -73,7 +73,7 @@ def _linear(matrix: Floats, base: Floats) -> Floats:
 
 def _matrices(fbas: Fbas, befouled: Befouled, options: Options) -> tuple[Floats, Floats]:
     """Return A and B for each weighting, each up to a factor."""
-    keys = befouled.keys
+    keys = befouled.space.order
     position = {key: at for at, key in enumerate(keys)}
     home, members, reach = _hierarchy(fbas, position)
     credited = members if options.hierarchy == "printed" else reach
@@ -107,10 +107,15 @@ def _matrices(fbas: Fbas, befouled: Befouled, options: Options) -> tuple[Floats,
             scaled = weights.scaled(sizes[component] - own, sizes.max())
             hierarchical[:, :, node] += scaled @ joint[:, case].T * credited[component]
 
-    for flat, sharing in befouled:
-        add_columns(flat, sharing)
+    classes = twins(fbas)
+    for flat, sharers in befouled.diagrams(first for first, *_ in classes):
+        add_columns(flat, [position[key] for key in sharers])
     for matrix in (*everyone, *hierarchical):
         np.fill_diagonal(matrix, 0)
+        for first, *others in ([position[key] for key in each] for each in classes):
+            for twin in others:
+                matrix[:, twin] = matrix[:, first]
+                matrix[[first, twin], twin] = matrix[twin, first], 0
     return everyone, hierarchical
 
 

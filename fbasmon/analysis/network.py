@@ -6,9 +6,10 @@ from functools import cached_property
 from fbasmon.analysis import tuning
 from fbasmon.analysis.befouled import Befouled
 from fbasmon.analysis.core import CoreDiagrams
-from fbasmon.analysis.diagrams import Condition, Function, Members, Space
+from fbasmon.analysis.diagrams import Condition, Function, Space
 from fbasmon.analysis.fbas import Fbas, components
 from fbasmon.analysis.flat import Flat
+from fbasmon.analysis.followers import Component
 from fbasmon.analysis.ordering import outwards
 from fbasmon.analysis.product import conjoin
 
@@ -23,16 +24,20 @@ class NetworkDiagrams:
     def __init__(self, fbas: Fbas, core: CoreDiagrams) -> None:
         self._fbas = fbas
         self._core = core
-        self._outer = [part for part in components(fbas) if part[0] not in core.fbas]
 
     @cached_property
     def _space(self) -> Space:
         """A space in the plain order if the quorums fit that well, else in a tuned one."""
-        space = Space(outwards(self._fbas), cache=_CACHE)
+        space = Space(outwards(self._fbas), cache_size=_CACHE)
         pieces = _pieces(space, space.demands(self._fbas, space.x, space.x), _WORTH_TUNING)
         if next(pieces).node_count() <= _WORTH_TUNING:
             return space
-        return Space(tuning.improve(self._fbas, space.order), cache=_CACHE)
+        return Space(tuning.improve(self._fbas, space.order), cache_size=_CACHE)
+
+    @cached_property
+    def _components(self) -> list[Component]:
+        outer = (part for part in components(self._fbas) if part[0] not in self._core.fbas)
+        return [Component(self._space, self._fbas, part) for part in outer]
 
     def closed_sets(self) -> Flat:
         """Return the diagram of the quorums and the empty set."""
@@ -50,12 +55,10 @@ class NetworkDiagrams:
         # What the core leaves no choice about simplifies every other condition.
         x = {key: space.true if sound.imp(x).valid() else x for key, x in space.x.items()}
         conditions = [(frozenset(self._core.fbas), sound)]
-        for component in self._outer:
-            members = {key: x[key] for key in component}
-            conditions += space.demands(fbas, members, x)
-            listed = _listed(fbas, component)
-            astray = space.shrink(fbas, members, {key: ~x[key] for key in listed})
-            conditions.append((listed, ~space.any(astray.values())))
+        for component in self._components:
+            conditions += space.demands(fbas, {key: x[key] for key in component.keys}, x)
+            astray = component.astray({key: ~x[key] for key in component.trusted})
+            conditions.append((component.trusted.union(component.keys), ~astray))
         return _conjunction(space, conditions)
 
     def befouled(self) -> Befouled:
@@ -64,37 +67,12 @@ class NetworkDiagrams:
         intact = dict.fromkeys(self._fbas, space.false)
         for group in self._core.intact_groups:
             moved = {each: self._core.flat(each).build(space) for each in set(group.values())}
-            reached = {key: space.x[key] & moved[function] for key, function in group.items()}
-            for key, function in group.items():
-                intact[key] |= moved[function]
-            for component in self._outer:
-                for key, function in _intact_in(space, self._fbas, component, reached).items():
-                    reached[key] = function
-                    intact[key] |= space.assume(function, key)
+            gates = {key: moved[function] for key, function in group.items()}
+            for component in self._components:
+                gates |= component.intact({k: space.x[k] & gates[k] for k in component.trusted})
+            for key, gate in gates.items():
+                intact[key] |= gate
         return Befouled(space, intact)
-
-
-def _intact_in(
-    space: Space, fbas: Fbas, component: tuple[str, ...], further_in: Members
-) -> dict[str, Function]:
-    """Return when each node of an outer component is intact, given the intact nodes it trusts.
-
-    An intact node is satisfied by intact nodes, and is in no group that the lost nodes could
-    satisfy among themselves and so lead astray.
-    """
-    intact = {key: further_in[key] for key in _listed(fbas, component).difference(component)}
-    hopeful = {key: space.x[key] for key in component}
-    while True:
-        hopeful = space.shrink(fbas, hopeful, intact)
-        lost = {key: ~function for key, function in (intact | hopeful).items()}
-        astray = space.shrink(fbas, hopeful, lost)
-        if not any(function.satisfiable() for function in astray.values()):
-            return hopeful
-        hopeful = {key: function & ~astray[key] for key, function in hopeful.items()}
-
-
-def _listed(fbas: Fbas, component: tuple[str, ...]) -> frozenset[str]:
-    return frozenset(component).union(*(fbas[key].listed for key in component))
 
 
 def _conjunction(space: Space, conditions: Iterable[Condition]) -> Flat:

@@ -20,13 +20,10 @@ class Job:
     fallback: bool = False
     """Another method for an earlier job's names, tried if that stalls. The first answer stands."""
 
-    def start(self, task: object) -> Iterator[tuple[str, Any]]:
-        """Import the function, and return what does the work when it is iterated."""
+    def run(self, task: object) -> Iterator[tuple[str, Any]]:
+        """Do the job in this process."""
         module, name = self.function.split(":")
-        work: Iterator[tuple[str, Any]] = getattr(import_module(module), name)(
-            task, *self.arguments
-        )
-        return work
+        yield from getattr(import_module(module), name)(task, *self.arguments)
 
 
 @dataclass
@@ -46,5 +43,5 @@ def run_here(task: object, jobs: Sequence[Job]) -> Harvest:
     harvest = Harvest()
     for job in jobs:
         if not harvest.has(job.yields):
-            harvest.values = dict(job.start(task)) | harvest.values
+            harvest.values = dict(job.run(task)) | harvest.values
     return harvest

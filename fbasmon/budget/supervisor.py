@@ -5,18 +5,13 @@ One worker does everything as long as it keeps moving. When a job stalls, anothe
 the jobs behind it, so that a slow figure never costs a quick one.
 """
 
-import os
-import pickle
 import queue
-import subprocess
-import sys
-import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any
 
 from fbasmon.budget.job import Harvest, Job
+from fbasmon.budget.process import Message, Worker, hire
 
 Progress = Callable[[str], None]
 
@@ -28,67 +23,6 @@ _PATIENCE = 0.5
 _PATIENCE_WITH_A_METHOD = 3.0
 _MOST_WORKERS = 3
 _TICK = 0.05
-# Not multiprocessing: forking is unsafe beside threads, and spawning reruns the user's script.
-_BOOT = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from fbasmon.budget.worker import main; main()"
-)
-
-_Inbox = queue.SimpleQueue[tuple["_Worker", tuple[Any, ...]]]
-
-
-class _Worker:
-    def __init__(self, inbox: _Inbox, *greeting: object) -> None:
-        self.job: Job | None = None
-        self.started: float | None = None
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _BOOT],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            # The matrices are small, and a fixed seed keeps the examples the same from run to run.
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"},
-            # Ctrl-C is for the parent, which then ends its workers.
-            process_group=None if sys.platform == "win32" else 0,
-        )
-        self._greeting = [sys.path, greeting]
-        threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
-
-    def start(self, job: Job) -> None:
-        self.job, self.started = job, None
-        assert self._process.stdin
-        with suppress(OSError):  # a dead worker is reported by `_listen`
-            for message in (*self._greeting, job):
-                pickle.dump(message, self._process.stdin)
-            self._process.stdin.flush()
-        self._greeting = []
-
-    def _listen(self, inbox: _Inbox) -> None:
-        assert self._process.stdout
-        with self._process.stdout as replies, suppress(EOFError, OSError, pickle.PickleError):
-            while True:
-                inbox.put((self, pickle.load(replies)))
-        inbox.put((self, ("died",)))
-
-    @property
-    def seconds(self) -> float:
-        """How long it has been computing on its job."""
-        return 0 if self.started is None else time.monotonic() - self.started
-
-    def megabytes(self) -> float:
-        import psutil
-
-        try:
-            return psutil.Process(self._process.pid).memory_info().rss / 2**20
-        except psutil.Error:
-            return 0
-
-    def end(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        assert self._process.stdin
-        with suppress(OSError):
-            self._process.stdin.close()
 
 
 class Supervisor:
@@ -102,8 +36,8 @@ class Supervisor:
         self._progress = progress
         self._too_slow = f"not finished within the budget of {seconds:g} s; raise --budget"
         self._too_large = f"needs more than the budget of {megabytes:,} MB; raise --memory"
-        self._inbox: _Inbox = queue.SimpleQueue()
-        self._workers: list[_Worker] = []
+        self._inbox: queue.SimpleQueue[tuple[Worker, Message]] = queue.SimpleQueue()
+        self._workers: list[Worker] = []
         self._pending: list[Job] = []
         self._crowded_out: set[Job] = set()
         self._harvest = Harvest()
@@ -114,11 +48,11 @@ class Supervisor:
         try:
             while (left := self._deadline - time.monotonic()) > 0:
                 self._drop_answered_jobs()
-                self._dispatch(task, left)
-                if not any(worker.job for worker in self._workers):
+                self._dispatch()
+                if not self._pending and not any(worker.job for worker in self._workers):
                     break
                 with suppress(queue.Empty):
-                    self._receive(*self._inbox.get(timeout=min(left, _TICK)))
+                    self._receive(task, *self._inbox.get(timeout=min(left, _TICK)))
                 self._check_memory()
         finally:
             for worker in self._workers:
@@ -148,26 +82,28 @@ class Supervisor:
                 return job
         return None
 
-    def _dispatch(self, task: object, left: float) -> None:
+    def _dispatch(self) -> None:
         while True:
             busy = [worker for worker in self._workers if worker.job]
             stalled = any(worker.seconds > self._patience_with_a_method for worker in busy)
             job = self._next_job([worker.job for worker in busy if worker.job], stalled)
             if job is None:
                 return
-            idle = [worker for worker in self._workers if not worker.job]
-            if not idle:
-                moving = any(worker.seconds < self._patience for worker in busy)
-                if moving or len(busy) >= _MOST_WORKERS:
-                    return
-                idle = [_Worker(self._inbox, task, left)]
-                self._workers += idle
+            idle = next((each for each in self._workers if each.ready and not each.job), None)
+            if idle is None:
+                # A worker that is still loading counts as moving.
+                moving = any(worker.seconds < self._patience for worker in self._workers)
+                if not moving and len(self._workers) < _MOST_WORKERS:
+                    self._workers.append(hire())
+                    self._workers[-1].listen(self._inbox.put)
+                return
             self._pending.remove(job)
-            idle[0].start(job)
+            idle.job, idle.started = job, time.monotonic()
+            idle.send(job)
             if self._progress:
                 self._progress(f"computing {job.label}")
 
-    def _receive(self, worker: _Worker, message: tuple[Any, ...]) -> None:
+    def _receive(self, task: object, worker: Worker, message: Message) -> None:
         match message:
             case _ if worker not in self._workers:
                 pass
@@ -175,10 +111,11 @@ class Supervisor:
                 self._harvest.values.setdefault(name, value)
                 if worker.job and self._harvest.has(worker.job.yields):
                     worker.started = None  # it is about to say that it is done
-            case ("started",):
-                worker.started = time.monotonic()
+            case ("ready",):
+                worker.send((task, self._deadline - time.monotonic()))
+                worker.ready = True
             case ("done",):
-                worker.job = None
+                worker.job = worker.started = None
             case ("out of memory",):
                 self._give_up(worker, self._too_large)
             case ("failed", error):
@@ -190,10 +127,13 @@ class Supervisor:
         sizes = {worker: worker.megabytes() for worker in self._workers}
         if sum(sizes.values()) <= self._megabytes:
             return
-        if idle := [worker for worker in sizes if not worker.job]:
+        idle = [worker for worker in sizes if worker.ready and not worker.job]
+        if idle and len(sizes) > 1:
             self._end(idle[0])
             return
         largest = max(sizes, key=sizes.__getitem__)
+        if largest in idle:
+            return  # its next job will show whether there is room
         if largest.job is None or largest.job in self._crowded_out:
             self._give_up(largest, self._too_large)
         else:
@@ -202,14 +142,15 @@ class Supervisor:
             self._pending.append(largest.job)
             self._end(largest)
 
-    def _give_up(self, worker: _Worker, reason: str) -> None:
-        failed = [worker.job] if worker.job else []
+    def _give_up(self, worker: Worker, reason: str) -> None:
+        # If a worker cannot even load, nor will the next one.
+        failed = [worker.job] if worker.job else [] if worker.ready else list(self._pending)
         for job in failed:
             self._harvest.reasons |= dict.fromkeys(job.yields, reason)
             failed += [other for other in self._pending if other.after == job]
         self._pending = [job for job in self._pending if job not in failed]
         self._end(worker)
 
-    def _end(self, worker: _Worker) -> None:
+    def _end(self, worker: Worker) -> None:
         self._workers.remove(worker)
         worker.end()

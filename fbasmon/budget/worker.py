@@ -6,7 +6,9 @@ import os
 import pickle
 import signal
 import sys
+from importlib import import_module
 
+_LIBRARIES = "fbasmon.analysis.scope_figures"  # imports all that the jobs need
 _SET_PARENT_DEATH_SIGNAL = 1  # from <linux/prctl.h>
 _LONGEST_ALARM = 2**31 - 1
 
@@ -23,15 +25,15 @@ def main() -> None:
         pickle.dump(message, replies)
         replies.flush()
 
+    import_module(_LIBRARIES)
+    reply("ready")
     task, seconds = pickle.load(sys.stdin.buffer)
     if sys.platform != "win32":
         signal.alarm(min(math.ceil(seconds) + 5, _LONGEST_ALARM))
     while True:
         job = pickle.load(sys.stdin.buffer)
         try:
-            work = job.start(task)
-            reply("started")
-            for name, value in work:
+            for name, value in job.run(task):
                 reply("value", name, value)
         except MemoryError:
             reply("out of memory")

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fbasmon.cli import run
+from fbasmon.cli.run import command as run_command
 from fbasmon.errors import UsageError
 from fbasmon.settings import load_settings
 from fbasmon.settings.schema import ABOUT
@@ -57,9 +57,9 @@ def _arguments(context: typer.Context, flags: Mapping[str, Any]) -> Iterator[str
 def _with_flags_of_run() -> inspect.Signature:
     """Typer reads the flags from the signature. This way `run` cannot gain one that we lack."""
     *own, _ = inspect.signature(command).parameters.values()
-    shared = inspect.signature(run.command, eval_str=True).parameters.values()
+    shared = inspect.signature(run_command, eval_str=True).parameters.values()
     return inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in (*own, *shared)])
 
 
 command.__signature__ = _with_flags_of_run()  # type: ignore[attr-defined]
-command.__annotations__ |= inspect.get_annotations(run.command, eval_str=True)
+command.__annotations__ |= inspect.get_annotations(run_command, eval_str=True)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from fbasmon.analysis import impact, margins, network, solver
+from fbasmon.analysis import diagrams, impact, margins, network, solver
 from fbasmon.analysis.core import CoreDiagrams
 from fbasmon.analysis.fbas import restrict
 from fbasmon.analysis.task import Task
@@ -148,8 +148,9 @@ def test_solver_and_diagrams_each_find_the_verdict_and_the_margins(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_tuned_orders_and_array_products_give_the_same_figures(seed, monkeypatch):
+def test_the_routes_for_large_networks_give_the_same_figures(seed, monkeypatch):
     monkeypatch.setattr(network, "_SMALL", 0)
+    monkeypatch.setattr(diagrams, "_WORTH_FACTORING", 1)
     monkeypatch.setattr(network, "_WORTH_TUNING", 0)
     snapshot = random_network(seed)
     scope = analyze_here(snapshot)["network"]
