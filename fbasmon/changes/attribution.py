@@ -1,28 +1,22 @@
 """Who did it: undo each edit in turn, and see which undoing takes the regression away."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from time import monotonic
-from typing import get_args
 
-from fbasmon import analysis
 from fbasmon.changes.edits import Edit, edits
 from fbasmon.changes.findings import Regression
 from fbasmon.changes.scene import Scene
+from fbasmon.changes.trials import Trials
 from fbasmon.model.history import Observation
-from fbasmon.model.options import Depth
-from fbasmon.model.result import Result
-from fbasmon.model.snapshot import Node, Snapshot
+from fbasmon.model.snapshot import Snapshot
 from fbasmon.text import plain, plural
 
-MOST_SECONDS = 5.0
+MOST_SECONDS = 10.0
 """For all the alerts of a run together."""
 
-_LEAST_SECONDS = 0.1
 _SHOWN = 3
 _LONGEST = 200
 _TRUST_EDITS = ("quorum-set", "joined", "left")
-_DEPTHS: tuple[Depth, ...] = get_args(Depth)
 
 
 class Attribution:
@@ -30,56 +24,68 @@ class Attribution:
 
     def __init__(self, scene: Scene, seconds: float) -> None:
         self._scene = scene
-        self._deadline = monotonic() + min(seconds, MOST_SECONDS)
-        self._results: dict[tuple[tuple[Node, ...], Depth], Result] = {}
+        self._trials = Trials(scene.options, min(seconds, MOST_SECONDS))
 
     def explain(self, regression: Regression) -> str | None:
         """Return the cause as a sentence, or `None` if no edit is known to be one."""
         before = regression.since
         if before is None or regression.shows_in(before.result) is not False:
             return None
-        suspects = self._suspects(regression, before)
+        suspects, sequels = self._suspects(regression, before)
         if len(suspects) <= 1:
             return f"Cause: {suspects[0].sentence}" if suspects else None
 
-        persists = [self._persists(regression, edit, before.snapshot) for edit in suspects]
-        culprits = [edit for edit, still in zip(suspects, persists, strict=True) if still is False]
-        if len(culprits) == 1:
-            return f"Cause: {culprits[0].sentence}"
-        if culprits:
-            return f"It took {len(culprits)} edits together: {_sentences(culprits)}"
-        if None in persists:
-            return None
-        return f"No single edit is to blame. It took several of these: {_sentences(suspects)}"
+        def shows_without(undone: Iterable[Sequence[Edit]]) -> dict[Edit, bool | None]:
+            """Whether the regression shows in each suspect's trial, which undoes these edits."""
+            networks = [self._without([*each, *sequels], before.snapshot) for each in undone]
+            results = self._trials.results(networks, regression.depth)
+            shown = (regression.shows_in(each) if each else None for each in results)
+            return dict(zip(suspects, shown, strict=True))
 
-    def _suspects(self, regression: Regression, before: Observation) -> list[Edit]:
-        """The edits within reach of the core. What a mere follower does cannot affect it."""
-        near = set(regression.suspects)
-        for each in (before, self._scene.now):
-            near.update(each.result["core"]["nodes"])
+        persists = shows_without([edit] for edit in suspects)
+        if needed := [edit for edit in suspects if persists[edit] is False]:
+            return _blame(needed, f"It took {len(needed)} edits together")
+        if None in persists.values():
+            return None
+        alone = shows_without([other for other in suspects if other != edit] for edit in suspects)
+        if enough := [edit for edit in suspects if alone[edit]]:
+            return _blame(enough, f"Each of {len(enough)} edits was enough")
+        if None in alone.values():
+            return None
+        return _blame(suspects, f"It took several of these {len(suspects)} edits together")
+
+    def _suspects(
+        self, regression: Regression, before: Observation
+    ) -> tuple[list[Edit], list[Edit]]:
+        """Return the edits within reach of the core, and apart from them their mere sequels.
+
+        What a follower does cannot affect the core. Nor can a node by leaving once the others have
+        dropped it, though it must be back for that dropping to be undone.
+        """
+        near = regression.suspects.union(before.result["core"]["nodes"], self._scene.core)
         kinds = (*_TRUST_EDITS, *regression.labels)
-        found = edits(replace(self._scene.pair(before), among=frozenset(near)))
-        return sorted((edit for edit in found if edit.kind in kinds), key=lambda e: -len(e.keys))
+        found = [e for e in edits(replace(self._scene.pair(before), among=near)) if e.kind in kinds]
+        quorum_sets = self._scene.snapshot.quorum_sets
+        listed = {
+            key for each in near.intersection(quorum_sets) for key in quorum_sets[each].listed
+        }
+        sequels = [edit for edit in found if edit.kind == "left" and listed.isdisjoint(edit.keys)]
+        if not any(edit.kind == "quorum-set" for edit in found):
+            sequels = []
+        suspects = (edit for edit in found if edit not in sequels)
+        return sorted(suspects, key=lambda edit: -len(edit.keys)), sequels
 
-    def _persists(self, regression: Regression, edit: Edit, before: Snapshot) -> bool | None:
-        result = self._analyze(edit.undone(self._scene.snapshot, before), regression.depth)
-        return regression.shows_in(result) if result else None
-
-    def _analyze(self, snapshot: Snapshot, depth: Depth) -> Result | None:
-        for deep_enough in _DEPTHS[_DEPTHS.index(depth) :]:
-            if result := self._results.get((snapshot.nodes, deep_enough)):
-                return result
-        if (seconds := self._deadline - monotonic()) < _LEAST_SECONDS:
-            return None
-        # These networks never existed, so they stay out of the library.
-        options = replace(self._scene.options, depth=depth, budget=seconds)
-        return self._results.setdefault(
-            (snapshot.nodes, depth), analysis.analyze(snapshot, options)
-        )
+    def _without(self, undone: Iterable[Edit], before: Snapshot) -> Snapshot:
+        snapshot = self._scene.snapshot
+        for edit in undone:
+            snapshot = edit.undone(snapshot, before)
+        return snapshot
 
 
-def _sentences(found: Sequence[Edit]) -> str:
+def _blame(found: Sequence[Edit], lead_for_several: str) -> str:
+    if len(found) == 1:
+        return f"Cause: {found[0].sentence}"
     shown = [plain(edit.sentence, _LONGEST) for edit in found[:_SHOWN]]
     if len(found) > _SHOWN:
         shown[-1] = f"And {plural(len(found) - _SHOWN + 1, 'more edit')}."
-    return " ".join(shown)
+    return f"{lead_for_several}: {' '.join(shown)}"

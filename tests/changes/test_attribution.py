@@ -4,18 +4,20 @@ from dataclasses import replace
 
 import pytest
 
-from fbasmon import analysis
-from fbasmon.changes import attribution
+from fbasmon import sources
+from fbasmon.budget import supervisor
+from fbasmon.budget.job import run_here
+from fbasmon.changes import attribution, trials
 from tests.changes.networks import (
     GOOD,
     TRUST,
     Monitor,
     add,
-    analyze_here,
     edit,
     follower,
     keys,
     only,
+    remove,
     selfish,
     sold,
     trusting,
@@ -25,15 +27,20 @@ from tests.support import tier
 
 @pytest.fixture(autouse=True)
 def analyses(monkeypatch, _no_time_for_causes):
-    """Give attribution all the time it needs, and record the options of its analyses."""
+    """Do the trials in this process with no limit, and record each one's depth and time limit."""
     asked = []
 
-    def recorded(snapshot, options):
-        asked.append(options)
-        return analyze_here(snapshot, options)
+    class Unhurried:
+        def __init__(self, seconds, _megabytes):
+            self.seconds = seconds
+
+        def run(self, task, jobs):
+            snapshots, options = task
+            asked.extend((options.depth, self.seconds) for _ in snapshots)
+            return run_here(task, jobs)
 
     monkeypatch.setattr(attribution, "MOST_SECONDS", 100)
-    monkeypatch.setattr(analysis, "analyze", recorded)
+    monkeypatch.setattr(trials, "Supervisor", Unhurried)
     return asked
 
 
@@ -58,7 +65,7 @@ def test_the_only_edit_in_the_core_is_named_with_no_analysis(monitor, analyses):
 def test_of_two_edits_the_guilty_one_is_named_by_the_shallowest_analyses(monitor, analyses):
     cause = only(monitor(GOOD, TWO_EDITS), "intersection-lost").cause
     assert cause.startswith("Cause: Org0 node 1 changed its quorum set: threshold 5 → 1")
-    assert [options.depth for options in analyses] == ["verdict", "verdict"]
+    assert [depth for depth, _ in analyses] == ["verdict", "verdict"]
 
 
 def test_a_purchase_is_told_from_an_edit_made_at_the_same_time(monitor):
@@ -76,12 +83,49 @@ def test_edits_that_only_do_harm_together_are_all_named(monitor):
     assert "Org2 node 1 moved from Host2 to Host0" in cause
 
 
-def test_when_each_edit_would_be_enough_none_is_blamed_alone(monitor):
-    both = selfish(selfish(GOOD, "org0-1"), "org1-1")
+def test_when_each_edit_would_be_enough_each_is_named_and_a_harmless_one_is_not(monitor):
+    both = trusting(trusting(stricter(GOOD, keys(3)), [0], 1), [1], 1)
     cause = only(monitor(GOOD, both), "intersection-lost").cause
-    assert cause.startswith("No single edit is to blame")
-    assert "Org0 node 1" in cause
-    assert "Org1 node 1" in cause
+    assert cause.startswith("Each of 2 edits was enough: org")
+    assert [f"org{each}.example (3 nodes) changed" in cause for each in (0, 1, 3)] == [1, 1, 0]
+
+
+def test_when_any_two_of_three_edits_would_do_none_is_blamed_alone(monitor):
+    moved = GOOD
+    for organization in (1, 2, 3):
+        moved = edit(moved, keys(organization), isp="Host0")
+    cause = only(monitor(GOOD, moved), "hosting-margin").cause
+    assert cause.startswith("It took several of these 3 edits together")
+
+
+def test_an_organization_that_is_dropped_and_leaves_is_blamed_on_the_dropping(monitor):
+    after = remove(trusting(GOOD, range(6), 5), keys(6))
+    after = edit(after, ["org3-1"], quorum_set=replace(after.quorum_sets["org3-1"], threshold=6))
+    cause = only(monitor(GOOD, after), "top-tier-changed").cause
+    assert "dropped org6.example" in cause
+    assert "left" not in cause
+
+
+def test_one_worker_finds_the_guilty_among_five_edits_to_the_real_network(
+    shared, monitor, monkeypatch
+):
+    before = sources.load(shared / "data/pubnet/2025-11-13.nodes.json")
+    top_tier = monitor(before).observation.result["top_tier"]
+    by_owner = {before.by_key[key].organization: key for key in top_tier}
+    guilty, *others = list(by_owner.values())[:5]
+    trust = before.quorum_sets[guilty]
+    after = edit(before, [guilty], quorum_set=replace(trust, threshold=8))
+    for number, key in enumerate(others):
+        after = edit(after, [key], quorum_set=replace(trust, validators=(f"absent{number}",)))
+    hired, hire = [], supervisor.hire
+    monkeypatch.setattr(trials, "Supervisor", supervisor.Supervisor)
+    monkeypatch.setattr(supervisor, "hire", lambda: hired.append(hire()) or hired[-1])
+
+    step = monitor(after)
+
+    name = before.by_key[guilty].name
+    cause = f"Cause: {name} changed its quorum set: threshold 5 → 8."
+    assert (only(step, "blocking-margin").cause, len(hired)) == (cause, 1)
 
 
 def test_a_follower_that_strays_is_named(monitor):
@@ -98,7 +142,7 @@ def test_with_no_time_left_the_alert_goes_out_and_blames_nobody(monitor, analyse
 
 def test_attribution_keeps_within_what_is_left_of_the_budget(library, analyses):
     Monitor(library, budget=60)(GOOD, TWO_EDITS)
-    assert 60 > analyses[0].budget > analyses[1].budget
+    assert max(seconds for _, seconds in analyses) < 60
 
 
 def test_a_first_run_and_an_info_alert_blame_nobody(monitor):
