@@ -5,11 +5,10 @@ from dataclasses import replace
 
 from fbasmon.changes import figure_changes
 from fbasmon.changes.edits import Edit, Pair, edits, grouped, renamings
-from fbasmon.changes.figures import comparable
+from fbasmon.changes.figures import comparable, top_tier_or_core
 from fbasmon.changes.scene import Scene
 from fbasmon.model.events import Change
 from fbasmon.model.history import Observation
-from fbasmon.model.result import Result
 from fbasmon.model.snapshot import Snapshot
 
 _LABELS = ("organization", "country", "isp")
@@ -20,7 +19,7 @@ def changes(scene: Scene) -> tuple[Change, ...]:
     last = scene.last
     if last is None or scene.previous is None:
         return ()
-    tier = _top_tier(last.result) | _top_tier(scene.result)
+    tier = frozenset([*top_tier_or_core(last.result), *top_tier_or_core(scene.result)])
     pair, healthy = replace(scene.pair(last), top_tier=tier), comparable(scene.result)
     # Followers flap and their addresses wander. Each change makes a page, so those are left out.
     notable = scene.core.union(last.result["core"]["nodes"], scene.watched)
@@ -47,10 +46,6 @@ def changes(scene: Scene) -> tuple[Change, ...]:
         found += figure_changes.ranks(scene)
         found += figure_changes.counts(scene)
     return tuple(sorted(found, key=lambda change: not change.top_tier))
-
-
-def _top_tier(result: Result) -> frozenset[str]:
-    return frozenset(result["top_tier"] or result["core"]["nodes"])
 
 
 def _verdict(last: Observation, scene: Scene) -> Iterator[Change]:

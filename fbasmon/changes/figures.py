@@ -48,6 +48,11 @@ def comparable(result: Result) -> bool:
     return result["verdict"] in ("holds", "stray-quorum")
 
 
+def top_tier_or_core(result: Result) -> list[str]:
+    """Return the top tier or, with no time to find it, the core that holds it."""
+    return result["top_tier"] or result["core"]["nodes"]
+
+
 def is_missing(result: Result, path: str) -> bool:
     """Whether a figure could not be computed."""
     return any(f"{path}.".startswith(f"{each['what']}.") for each in result["missing"])

@@ -9,7 +9,13 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import datetime, timedelta
 from typing import Any, Self, TypeVar
 
-from fbasmon.changes.figures import FIGURES, comparable, effective_organizations, is_missing
+from fbasmon.changes.figures import (
+    FIGURES,
+    comparable,
+    effective_organizations,
+    is_missing,
+    top_tier_or_core,
+)
 from fbasmon.errors import StoreError
 from fbasmon.model.events import Alert, Severity
 from fbasmon.model.history import Observation
@@ -94,8 +100,7 @@ class Memory:
         ]
         if not comparable(result):
             return
-        # With no time to find the top tier, the core that holds it is the next best anchor.
-        self.anchors = result["top_tier"] or result["core"]["nodes"]
+        self.anchors = top_tier_or_core(result)
         self.baselines |= {each: address for each in FIGURES if not is_missing(result, each)}
         self.peaks = _standing([*self.peaks, Peak(time, address, effective_organizations(result))])
 

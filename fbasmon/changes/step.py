@@ -11,6 +11,7 @@ from fbasmon.changes.attribution import Attribution
 from fbasmon.changes.checks import check_all
 from fbasmon.changes.checks.data import fetch_succeeded
 from fbasmon.changes.diff import changes
+from fbasmon.changes.figures import top_tier_or_core
 from fbasmon.changes.gaps import Gap, bridge
 from fbasmon.changes.ledger import Ledger
 from fbasmon.changes.library import Library, Progress
@@ -23,6 +24,8 @@ from fbasmon.model.history import Observation, OpenAlert
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.settings import Settings
+
+_INCOMPLETE = "analysis-incomplete"
 
 
 @dataclass(frozen=True)
@@ -110,10 +113,26 @@ def compare(
     """
     earlier, later = (each.time or each.updated for each in (before, after))
     interval = abs(later - earlier) if earlier and later else DAY
-    memory = Memory(judged=True, anchors=sorted(anchors)).to_json()
-    for snapshot, time, extra in ((before, now - interval, ()), (after, now, watch)):
-        settings = replace(settings, watch_list=(*settings.watch_list, *extra))
+
+    def judge(memory: Memory, snapshot: Snapshot, time: datetime, settings: Settings) -> Step:
         timeless = replace(snapshot, time=None)
-        step = advance(memory, timeless, time, settings, library, now=now, progress=progress)
-        memory = step.memory
-    return step
+        return advance(
+            memory.to_json(), timeless, time, settings, library, now=now, progress=progress
+        )
+
+    first = judge(Memory(judged=True, anchors=sorted(anchors)), before, now - interval, settings)
+    memory, result = Memory.from_json(first.memory), first.observation.result
+    # A top tier that is split anchors the later network too, unless it is just one side of a tie.
+    if (selection := result["core_selection"]) and selection["by"] != "smallest-key":
+        memory.anchors = top_tier_or_core(result)
+    # A figure missing on either side leaves the comparison blind, and that is always news.
+    memory.conditions.pop(_INCOMPLETE, None)
+    step = judge(memory, after, now, replace(settings, watch_list=(*settings.watch_list, *watch)))
+    if any(alert.rule == _INCOMPLETE for alert in step.alerts):
+        return step
+    blind = (
+        replace(alert, message=f"For the earlier network: {alert.message}")
+        for alert in first.alerts
+        if alert.rule == _INCOMPLETE
+    )
+    return replace(step, alerts=(*step.alerts, *blind))

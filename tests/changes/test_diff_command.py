@@ -4,13 +4,17 @@ import json
 import random
 from dataclasses import replace
 
-from fbasmon.changes import compare
+import pytest
+
+from fbasmon import analysis
+from fbasmon.changes import MemoryLibrary, compare
 from fbasmon.settings import Settings
 from tests.changes.networks import (
     DAY,
     GOOD,
     START,
     add,
+    analyze_here,
     crowded,
     keys,
     loud,
@@ -102,3 +106,26 @@ def test_what_holds_on_both_sides_is_open_but_not_new(library):
     assert (step.alerts, still_open(step)) == ((), {"intersection-lost": "critical"})
     with_eve = add(GOOD, stranger("eve"))
     assert still_open(diff(with_eve, with_eve, library)) == {"stray-quorum": "info"}
+
+
+def test_a_top_tier_that_is_split_anchors_the_later_network_too(library):
+    fork = trusting(trusting(GOOD, range(4), 3), range(4, 7), 3)
+    step = diff(tier(7, 3), fork, library)
+    assert (step.alerts, still_open(step)) == ((), {"intersection-lost": "critical"})
+
+
+def test_a_fork_into_equal_halves_does_not_heal_by_being_compared_with_itself(library):
+    fork = trusting(trusting(tier(6, 4), range(3), 3), range(3, 6), 3)
+    step = diff(fork, fork, library)
+    assert (step.alerts, still_open(step)) == ((), {"intersection-lost": "critical"})
+
+
+@pytest.mark.parametrize("slow", [[5], [6], [5, 6]], ids=["earlier", "later", "both"])
+def test_a_comparison_that_lacks_figures_says_so(slow):
+    def analyze(snapshot, options, *, progress=None):
+        if snapshot.quorum_sets["org0-1"].threshold in slow:
+            return analysis.analyze(snapshot, replace(options, budget=0.001))
+        return analyze_here(snapshot, options)
+
+    [alert] = diff(GOOD, tier(7, 6), MemoryLibrary(analyze)).alerts
+    assert (alert.rule, alert.state) == ("analysis-incomplete", "raised")

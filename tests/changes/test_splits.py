@@ -67,6 +67,12 @@ def test_setting_anchors_ends_a_fork_and_brings_its_losses_to_light(monitor):
     assert (found["intersection-lost"], found["concentration"]) == ("resolved", "warning")
 
 
+def test_a_monitor_that_began_in_a_split_warns_when_that_turns_into_a_fork(monitor):
+    step = monitor(tier(7, 3), FORK)
+    assert loud(step) == {"intersection-lost": "resolved", "stray-quorum": "warning"}
+    assert "leaves out org4.example" in only(step, "intersection-lost").message
+
+
 def test_a_split_is_raised_again_when_another_node_breaks_away(monitor):
     monitor(GOOD, SPLITS["a selfish node"])
     step = monitor(selfish(SPLITS["a selfish node"], "org1-1"))

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from fbasmon.analysis.fbas import reachable, trust_graph
-from fbasmon.changes.figures import comparable
 from fbasmon.changes.findings import Condition, Finding, Recovery, Regression, raised
 from fbasmon.changes.scene import Scene
 from fbasmon.model.result import Result
@@ -12,8 +11,11 @@ from fbasmon.model.result import Result
 def intersection_lost(scene: Scene) -> Iterator[Finding]:
     """The verdict is `split`."""
     rule, result = "intersection-lost", scene.result
-    if comparable(result):
-        yield Recovery(rule, "The split has healed: every two quorums of the core share a node.")
+    if result["verdict"] == "holds":
+        yield Recovery(rule, "The split has healed: every two quorums share a node again.")
+    elif result["verdict"] == "stray-quorum":
+        astray = scene.words.counted(result["excluded"])
+        yield Recovery(rule, f"The core is no longer split, but it now leaves out {astray}.")
     elif result["verdict"] == "split":
         one, other = result["disjoint_quorums"] or ([], [])
         message = (
@@ -42,7 +44,8 @@ def stray_quorum(scene: Scene) -> Iterator[Finding]:
     if result["verdict"] != "stray-quorum":
         return
     astray = frozenset(result["excluded"])
-    known, before = scene.scope(rule), scene.baseline("verdict")
+    # A monitor that has only ever seen a split has no baseline.
+    known, before = scene.scope(rule), scene.baseline("verdict") or scene.last
     taken = (astray - known).intersection(before.result["network"]["nodes"] if before else ())
     alarming = taken if scene.memory.judged else astray
     was = scene.memory.conditions.get(rule)
