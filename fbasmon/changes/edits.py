@@ -91,7 +91,16 @@ def _quorum_sets(pair: Pair) -> Iterator[Edit]:
     versions: set[tuple[QuorumSet, QuorumSet]] = {(old[key], new[key]) for key in edited}
     # Long lists of names are cut, so the words alone could merge different edits.
     edit_of = {(a, b): (describe(a, b, pair.new), a.listed ^ b.listed) for a, b in versions}
-    for (words, _), keys in grouped(edited, lambda key: edit_of[old[key], new[key]]):
+
+    def edit(key: str) -> tuple[str, frozenset[str]]:
+        if new[key].listed == {key} != old[key].listed:
+            return (
+                f"threshold {old[key].threshold} → {new[key].threshold}; dropped all others",
+                frozenset(),
+            )
+        return edit_of[old[key], new[key]]
+
+    for (words, _), keys in grouped(edited, edit):
         whose = "its quorum set" if len(keys) == 1 else "their quorum sets"
         yield Edit("quorum-set", keys, f"{pair.subject(keys)} changed {whose}: {words}.")
 
@@ -133,7 +142,7 @@ def _moves(pair: Pair, kind: str, grouping: Grouping) -> Iterator[Edit]:
     moved = [key for key in pair.common if key in old and key in new and old[key] != new[key]]
     for (origin, goal), keys in grouped(moved, lambda key: (old[key], new[key])):
         places = f"from {pair.old.group(grouping, origin)} to {pair.new.group(grouping, goal)}"
-        yield Edit(kind, keys, f"{pair.subject(keys)} moved {places.rstrip('.')}.")
+        yield Edit(kind, keys, f"{pair.subject(keys)} moved {places}.")
 
 
 def renamings(pair: Pair) -> Iterator[Edit]:

@@ -8,7 +8,7 @@ from functools import cached_property
 from fbasmon.analysis.fbas import greatest_quorum
 from fbasmon.changes.edits import Pair
 from fbasmon.changes.gaps import Gap
-from fbasmon.changes.learning import filled, transplanted
+from fbasmon.changes.learning import changed_hands, filled, transplanted
 from fbasmon.changes.library import Library
 from fbasmon.changes.memory import Memory
 from fbasmon.changes.policy import Policy
@@ -17,9 +17,15 @@ from fbasmon.changes.words import Words
 from fbasmon.errors import StoreError
 from fbasmon.model.groups import GROUPINGS, groups
 from fbasmon.model.history import Observation
+from fbasmon.model.names import Names
 from fbasmon.model.options import Options
 from fbasmon.model.result import Result
 from fbasmon.model.snapshot import Snapshot
+
+
+def working(snapshot: Snapshot) -> frozenset[str]:
+    """Return the nodes that are validating and have a quorum among those that are."""
+    return greatest_quorum(snapshot.quorum_sets, snapshot.quorum_sets.keys() - snapshot.down)
 
 
 @dataclass
@@ -91,9 +97,19 @@ class Scene:
             for node in known.nodes
             if node.key not in self.snapshot.by_key
         )
-        names = {**known.organization_names, **self.snapshot.organization_names}
+        names = self._buyers(known) | {
+            **known.organization_names,
+            **self.snapshot.organization_names,
+        }
         everyone = Snapshot((*self.snapshot.nodes, *transplanted(gone, self.snapshot)), names)
         return Words(everyone, self.options.isp_aliases, self.core)
+
+    def _buyers(self, earlier: Snapshot) -> dict[str, str]:
+        """The names of those that took over nodes, whose own labels could outvote the buyer's."""
+        now, then = groups(self.snapshot, "organizations"), Names(earlier)
+        buyers = {now[key] for key in changed_hands(earlier, self.snapshot)}
+        old = buyers.intersection(then.groups["organizations"].values())
+        return {buyer: then.group("organizations", buyer) for buyer in old}
 
     def words_of(self, before: Observation) -> Words:
         """The names of an earlier run."""
@@ -111,9 +127,8 @@ class Scene:
 
     @cached_property
     def working(self) -> frozenset[str]:
-        """The nodes that are validating and have a quorum among those that are."""
-        quorum_sets = self.snapshot.quorum_sets
-        return greatest_quorum(quorum_sets, quorum_sets.keys() - self.snapshot.down)
+        """The nodes that work in this run."""
+        return working(self.snapshot)
 
     @cached_property
     def watch_list(self) -> dict[str, frozenset[str]]:

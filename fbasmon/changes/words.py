@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from fbasmon.changes.figures import Unit
 from fbasmon.changes.learning import filled
+from fbasmon.model.groups import Grouping
 from fbasmon.model.names import Names
 from fbasmon.model.result import Margin
 from fbasmon.model.snapshot import Snapshot
@@ -36,6 +37,11 @@ class Words(Names):
         for key in keys:
             members[self.groups["organizations"].get(key, key)].add(key)
         return members
+
+    def group(self, grouping: Grouping, group: str) -> str:
+        """The name of a group, fit to end a sentence: "Acme Inc." loses its full stop."""
+        name = super().group(grouping, group)
+        return name.rstrip(".") or name
 
     def organization(self, group: str) -> str:
         """The name of an organization, or of a node that stands alone."""

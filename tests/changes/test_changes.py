@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from fbasmon.changes.quorum_edits import describe
 from fbasmon.changes.words import Words
 from fbasmon.model.snapshot import QuorumSet
-from tests.changes.networks import GOOD, TRUST, add, edit, follower, keys, said, sold
+from tests.changes.networks import GOOD, TRUST, add, edit, follower, keys, only, said, selfish, sold
 from tests.support import tier, tier_quorum_set
 
 WORDS = Words(tier(8, 5))
@@ -112,3 +112,23 @@ def test_new_names_are_changes_but_no_alerts(monitor):
 )
 def test_nodes_are_named_by_organization_where_that_is_shorter(chosen, words):
     assert WORDS.who(chosen) == words
+
+
+def test_nodes_that_come_to_trust_only_themselves_make_one_edit(monitor):
+    step = monitor(GOOD, selfish(selfish(GOOD, "org0-1"), "org1-1"))
+    assert said(step, "quorum-set") == [
+        "Org0 node 1 and Org1 node 1 changed their quorum sets: threshold 5 → 1; "
+        "dropped all others."
+    ]
+
+
+def test_a_buyer_keeps_its_name_when_the_nodes_it_bought_keep_their_domain(monitor):
+    before = edit(edit(GOOD, keys(0), organization_id="a"), keys(6), organization_id="z")
+    step = monitor(before, edit(before, keys(0), organization_id="z"))
+    assert said(step, "organization")[0].endswith("passed from org0.example to org6.example.")
+    assert "org6.example holds 29 %" in only(step, "concentration").message
+
+
+def test_a_name_that_ends_in_a_full_stop_does_not_double_it(monitor):
+    step = monitor(GOOD, edit(GOOD, keys(0), isp="Acme Inc."))
+    assert said(step, "isp")[0].endswith("to Acme Inc.")

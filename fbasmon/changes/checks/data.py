@@ -26,7 +26,8 @@ def data_gap(scene: Scene) -> Iterator[Finding]:
         )
         message = (
             f"The source has lost {_losses(scene, gap.carried)}. {collapse}"
-            f"The last known values stand in for up to {MOST_RUNS} runs."
+            f"Its crawler may be at fault, so the last known values are used for {MOST_RUNS} runs "
+            "at most."
         )
         scope = scene.scope(rule).union(gap.carried)
         yield Condition(raised(rule, "warning", message, gap.carried), scope=scope)

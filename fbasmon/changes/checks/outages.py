@@ -23,8 +23,8 @@ def halted(scene: Scene) -> Iterator[Finding]:
     if vital.isdisjoint(scene.working):
         down = vital & snapshot.down
         message = (
-            f"The network has halted: there is no quorum without {scene.words.counted(down)}. "
-            f"{len(vital - down)} of {len(vital)} nodes are validating."
+            f"The network has halted. Not validating: {scene.words.counted(down)}. "
+            f"The other {len(vital - down)} of {len(vital)} nodes hold no quorum."
         )
         yield Condition(raised(rule, "critical", message, down), scope=scene.scope(rule) | down)
     elif verdict != "unknown":
@@ -57,12 +57,12 @@ def live_margin(scene: Scene) -> Iterator[Finding]:
     close = live["size"] <= scene.policy.threshold(rule)
     if close and whole and live["size"] < figures.size(whole):
         nodes = figures.live_margin(result, "nodes")
-        as_few = f", or {figures.amount('nodes', nodes['size'] or 0)}," if nodes else ""
+        as_few = f", or {figures.amount('nodes', nodes['size'] or 0)}" if nodes else ""
         message = (
-            f"The network is {figures.amount('organizations', live['size'])}{as_few} from halting "
-            f"without {scene.words.counted(down)}. With every node up it takes "
-            f"{figures.figure(whole)}. Losing {scene.words.example('organizations', live)} "
-            "would be enough."
+            f"The network is close to halting. Not validating: {scene.words.counted(down)}. "
+            f"Further failures that would halt it: {figures.figure(whole)} → "
+            f"{figures.amount('organizations', live['size'])}{as_few}. "
+            f"For example: {scene.words.example('organizations', live)}."
         )
         yield Condition(raised(rule, "warning", message, down), scope=scene.scope(rule) | down)
     elif not (close and down) and not _unheard_of(scene, rule):
