@@ -5,18 +5,19 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from fbasmon import analysis
-from fbasmon.analysis import Fall, Impact
+from fbasmon.analysis import Fall
 from fbasmon.analysis.fbas import waves
 from fbasmon.changes import MemoryLibrary, compare
+from fbasmon.changes.figures import top_tier_or_core
 from fbasmon.changes.findings import raised
 from fbasmon.changes.library import Progress
 from fbasmon.changes.policy import Policy
+from fbasmon.changes.scene import working
 from fbasmon.changes.who import Directory
 from fbasmon.changes.words import Words
 from fbasmon.errors import UsageError
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.history import OpenAlert
-from fbasmon.model.options import Options
 from fbasmon.model.result import Missing, Result
 from fbasmon.model.snapshot import Node, Snapshot
 from fbasmon.settings import Settings
@@ -96,9 +97,12 @@ def imagine(
     if progress:
         progress("Following the cascade")
     before = library.analyze(snapshot, settings.options)
-    impact = _impact(snapshot, configured, scenario, step.options)
+    impact = analysis.impact(
+        configured, down=scenario.down, faulty=scenario.faulty, options=step.options
+    )
+    # Outages in the source help to halt nodes. They tell no lies, and prevent no split.
     falls = {
-        fall.key: fall for fall in (*impact.cascade, *_unsatisfiable(configured, before, scenario))
+        fall.key: fall for fall in (*_falls(snapshot, imagined, before, scenario), *impact.cascade)
     }
 
     words = Words(imagined, settings.isp_aliases)
@@ -117,7 +121,9 @@ def imagine(
         ),
         alerts=alerts,
         open_alerts=step.open_alerts,
-        already_down=tuple(sorted(_already_down(configured, scenario))),
+        already_down=tuple(
+            sorted(configured.down.intersection(configured.quorum_sets) - scenario.named)
+        ),
         cascade=tuple(sorted(falls.values(), key=lambda fall: (fall.step, fall.key))),
         befouled=None if impact.befouled is None else tuple(sorted({*impact.befouled, *falls})),
         disjoint_quorums=sides,
@@ -142,39 +148,16 @@ def _with_down(snapshot: Snapshot, keys: frozenset[str]) -> Snapshot:
     return replace(snapshot, nodes=tuple(nodes))
 
 
-def _impact(source: Snapshot, configured: Snapshot, scenario: Scenario, options: Options) -> Impact:
-    """Return whom the scenario hits: on its own, or together with the outages in the source.
-
-    A node that those outages already hit counts only if the scenario alone would hit it too. They
-    are no protection against a split, since their nodes can come back.
-    """
-    down, faulty = scenario.down, scenario.faulty
-    alone = analysis.impact(configured, down=down, faulty=faulty, options=options)
-    if not (outages := _already_down(configured, scenario)):
-        return alone
-    together = analysis.impact(configured, down=down | outages, faulty=faulty, options=options)
-    today = analysis.impact(source, down=source.down, options=options)
-    befouled = None
-    if alone.befouled is not None and together.befouled is not None and today.befouled is not None:
-        befouled = tuple({*together.befouled}.difference(today.befouled).union(alone.befouled))
-    newly = (fall for fall in together.cascade if fall.key not in today.halted)
-    missing = alone.missing or together.missing or today.missing
-    return replace(alone, cascade=(*newly, *alone.cascade), befouled=befouled, missing=missing)
-
-
-def _already_down(snapshot: Snapshot, scenario: Scenario) -> frozenset[str]:
-    return snapshot.down.intersection(snapshot.quorum_sets) - scenario.named
-
-
-def _unsatisfiable(configured: Snapshot, before: Result, scenario: Scenario) -> list[Fall]:
-    """Return the nodes that the new configuration leaves with no quorum even when all are up."""
-    if scenario.config is None:
-        return []
-    quorum_sets = configured.quorum_sets
-    concerned = {*before["network"]["nodes"], scenario.config.own_key} - scenario.named
-    stopped = set(configured.listed - quorum_sets.keys())
+def _falls(source: Snapshot, imagined: Snapshot, before: Result, scenario: Scenario) -> list[Fall]:
+    """Return the nodes that work today, or get the configuration, and would have no quorum."""
+    concerned = set(working(source).intersection(before["network"]["nodes"]))
+    if scenario.config and scenario.config.own_key:
+        concerned.add(scenario.config.own_key)
+    quorum_sets = imagined.quorum_sets
+    running = quorum_sets.keys() - imagined.down
+    stopped = set(imagined.listed - running)
     falls = []
-    for step, wave in enumerate(waves(quorum_sets, quorum_sets), 1):
+    for step, wave in enumerate(waves(quorum_sets, running), 1):
         for key in wave & concerned:
             falls.append(Fall(key, step, tuple(sorted(quorum_sets[key].listed & stopped))))
         stopped |= wave
@@ -197,7 +180,7 @@ def _betrayal(
 
 def _premises(scenario: Scenario, source: Snapshot, words: Words, before: Result) -> list[Change]:
     """Say which failures were imagined."""
-    tier = frozenset(before["top_tier"] or ())
+    tier = frozenset(top_tier_or_core(before))
     found = []
     for kind, keys in (("faulty", scenario.faulty), ("down", scenario.down - scenario.faulty)):
         if shown := tuple(sorted(keys & source.quorum_sets.keys() or keys)):

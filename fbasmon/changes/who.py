@@ -23,6 +23,8 @@ _PREFIXES = {
 }
 _GROUPINGS: dict[str, Grouping] = {"org": "organizations", "isp": "isps", "country": "countries"}
 _SHORTEST_KEY_START = 5
+# Everyday names that ISO 3166 lacks.
+_SHORT_NAMES = {"korea": "KR", "russia": "RU", "turkey": "TR", "uk": "GB"}
 
 
 @dataclass(frozen=True)
@@ -63,21 +65,22 @@ class Directory:
     def matches(self, text: str) -> list[Match]:
         """Return all that the text could mean. A key means its node, whoever else claims it."""
         kinds, wanted = self._parse(text)
-        isp = fold_isp(wanted)
-        attempts = (
-            {("node", wanted)},
-            self._spellings.get(_folded(wanted), set()),
-            {("isp", self._aliases.get(isp, isp))},
-            {
-                (kind, id_)
-                for kind, id_ in self._members
-                if kind == "node" and len(wanted) >= _SHORTEST_KEY_START and id_.startswith(wanted)
-            },
-        )
-        for attempt in attempts:
+        for attempt in self._readings(wanted):
             if found := [each for each in attempt if each in self._members and each[0] in kinds]:
                 return self._likeliest([self._match(*each) for each in sorted(found)])
         return []
+
+    def _readings(self, wanted: str) -> Iterator[set[tuple[str, str]]]:
+        """Yield the kinds and ids that the text could stand for, the most literal first."""
+        yield {("node", wanted)}
+        yield self._spellings.get(_folded(wanted), set())
+        isp = fold_isp(wanted)
+        yield {("isp", self._aliases.get(isp, isp))}
+        if len(wanted) >= _SHORTEST_KEY_START:
+            yield {
+                each for each in self._members if each[0] == "node" and each[1].startswith(wanted)
+            }
+        yield {("country", code) for code in _country_codes(wanted)}
 
     def one(self, text: str) -> Match:
         """Return what the text means, or refuse it with advice."""
@@ -123,6 +126,16 @@ class Directory:
         for spelling in (*close, *containing):
             return f'Did you mean "{self._match(*known[spelling]).name}"?'
         return "Give a key, a name, an organization, an ISP or a country code such as DE."
+
+
+def _country_codes(name: str) -> list[str]:
+    import pycountry  # slow to load, and seldom needed
+
+    name = _folded(name).removeprefix("the ")
+    try:
+        return [pycountry.countries.lookup(_SHORT_NAMES.get(name, name)).alpha_2]
+    except LookupError:
+        return []
 
 
 def _folded(text: str) -> str:

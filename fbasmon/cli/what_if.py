@@ -23,7 +23,7 @@ from fbasmon.what_if import Forecast, Scenario
 
 _MOST_NAMES = 15
 _MOST_LINES_PER_STEP = 3
-_WHO = "a key, name, organization, ISP or country code. Prefixes such as isp: settle a doubt."
+_WHO = "a key, name, organization, ISP or country. Prefixes such as isp: settle a doubt."
 
 
 def command(
@@ -112,7 +112,8 @@ def _print_text(forecast: Forecast, warnings: list[str], words: Words) -> None:
     if forecast.befouled is not None:
         misled = set(forecast.befouled).difference(forecast.halted)
         notes.append(
-            f"Befouled, so running but open to being misled: {words.counted(misled, _MOST_NAMES)}."
+            "Befouled, so running but open to being misled if the named nodes lie: "
+            f"{words.counted(misled, _MOST_NAMES)}."
             if misled
             else "No node that keeps running can be misled."
         )

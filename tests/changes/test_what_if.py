@@ -62,6 +62,11 @@ def test_nodes_that_are_stuck_anyway_are_not_laid_at_the_scenarios_door(imagine)
     assert (forecast.halted, forecast.befouled) == ((), ())
 
 
+def test_a_node_that_is_down_in_the_source_does_not_join_the_liars(imagine):
+    forecast = imagine(edit(GOOD, ["org2-1"], validating=False), faulty=["org0-1", "org1-1"])
+    assert (forecast.befouled, forecast.disjoint_quorums) == ((), None)
+
+
 def test_a_splitting_set_can_split_the_network_only_if_it_is_faulty(imagine):
     traitors = ["org0-1", "org1-1", "org2-1"]
     forecast = imagine(GOOD, faulty=traitors)

@@ -36,6 +36,8 @@ def find(text, snapshot=NETWORK):
         ("Contabo Inc.", [*keys(0), "org1-1"]),
         ("Host4", keys(4, 5)),
         ("de", keys(0)),
+        ("Germany", keys(0)),
+        ("country:germany", keys(0)),
         ("country:XG", keys(6)),
     ],
 )
@@ -66,7 +68,7 @@ def test_a_node_named_after_its_organization_does_not_stand_in_the_way():
     [
         ("org5.exmaple", 'mean "org5.example"'),
         ("Kontabo", 'mean "Contabo'),
-        ("Germany", "country code"),
+        ("France", "country code"),
         ("", "country code"),
     ],
 )
