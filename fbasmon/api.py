@@ -1,7 +1,7 @@
 """The conveniences of the public API, for networks on paper and for loops over many networks."""
 
 from collections.abc import Iterable, Mapping
-from typing import Literal, cast
+from typing import Literal, cast, get_args
 
 from fbasmon.analysis import plan
 from fbasmon.analysis.fbas import greatest_quorum
@@ -33,6 +33,8 @@ def centrality(
     scope: Literal["core", "network"] = "network",
 ) -> Centrality:
     """Return the centralities alone, computed in this process and with no budget."""
+    if scope not in get_args(ScopeName):
+        raise UsageError("scope must be core or network.")
     options = options or Options()
     selection = select(snapshot.quorum_sets, options.anchors, whole=options.whole)
     if not selection.core:

@@ -9,7 +9,7 @@ import pytest
 import fbasmon as api
 from fbasmon.model.names import Names
 from fbasmon.text import count, listing, percent, plain
-from tests.analysis.networks import analyze_here
+from tests.analysis.networks import analyze_here, flat_network
 from tests.support import fbasmon, radar_nodes, tier, tier_keys, write_nodes
 
 HUB = {
@@ -40,6 +40,11 @@ def test_the_table_shows_a_split_and_never_a_missing_figure_as_a_number(tmp_path
     assert "Quorum 2: Org" in ran.stdout
     assert row(ran.stdout, "Core") == ["Core", "21", "missing", "missing"]
     assert "raise --budget" in ran.stdout
+
+
+def test_unknown_organizations_do_not_look_like_many(tmp_path):
+    path = write_nodes(tmp_path / "nodes.json", flat_network("abcd", 3))
+    assert row(fbasmon("analyze", path, cwd=tmp_path).stdout, "Effective")[4:6] == ["no", "data"]
 
 
 def test_flags_reach_the_engine(tmp_path):

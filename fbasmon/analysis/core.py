@@ -15,12 +15,13 @@ from fbasmon.analysis.ordering import outwards
 class CoreDiagrams:
     """Each diagram is a function of a set `x` of nodes, built when it is first needed."""
 
-    def __init__(self, fbas: Fbas) -> None:
+    def __init__(self, fbas: Fbas, room: int = 1 << 28) -> None:
         self.fbas = fbas
+        self.room = room
         # Clearing a large cache takes longer than analysing a small or even tier.
         effort = len(fbas) * len(set(fbas.values()))
         cache = 1 << (21 if effort > 300 else 17 if effort > 60 else 14)
-        self.space = Space(outwards(fbas), copies=3, cache_size=cache)
+        self.space = Space(outwards(fbas), room, cache, copies=3)
         self._y, self._z = self.space.copy(1), self.space.copy(2)
 
     def flat(self, function: Function) -> Flat:

@@ -17,8 +17,8 @@ Members = Mapping[str, Function]
 Condition = tuple[frozenset[str], Function]
 """A function, and the keys that it may depend on."""
 
-# Pages are only touched as they fill, so the memory budget ends a runaway long before this does.
-_CAPACITY = 1 << 28
+_BYTES_PER_ENTRY = 32  # with its share of the manager's tables
+_MOST_ENTRIES = 1 << 30
 _WORTH_FACTORING = 4
 
 
@@ -31,12 +31,15 @@ class Switch(NamedTuple):
 
 
 class Space:
-    """A manager with `copies` interleaved variables for each key, the first copy being `x`."""
+    """A manager with `copies` interleaved variables for each key, the first copy being `x`.
 
-    def __init__(self, order: Sequence[str], copies: int = 1, cache_size: int = 1 << 17) -> None:
+    It raises `MemoryError` once its diagrams fill `room` bytes.
+    """
+
+    def __init__(self, order: Sequence[str], room: int, cache_size: int, copies: int = 1) -> None:
         self.order = tuple(order)
         self.copies = copies
-        self.manager = BDDManager(_CAPACITY, cache_size, 1)
+        self.manager = BDDManager(min(room // _BYTES_PER_ENTRY, _MOST_ENTRIES), cache_size, 1)
         self.manager.add_vars(len(order) * copies)
         self.true = self.manager.true()
         self.false = self.manager.false()

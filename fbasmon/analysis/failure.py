@@ -72,7 +72,7 @@ def impact(
         try:
             return verdict.quickly(fbas)
         except UndecidedError:
-            harvest = supervisor.run(Task(fbas), verdict_jobs())
+            harvest = supervisor.run(Task(fbas, options=options), verdict_jobs())
         if harvest.reasons:
             raise UndecidedError(harvest.reasons[DISJOINT_QUORUMS])
         pair: QuorumPair | None = harvest.values[DISJOINT_QUORUMS]

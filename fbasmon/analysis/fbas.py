@@ -19,16 +19,20 @@ def greatest_quorum(fbas: Fbas, among: Iterable[str] | None = None) -> frozenset
 def waves(fbas: Fbas, among: Iterable[str]) -> Iterator[set[str]]:
     """Yield the nodes that `among` leaves unsatisfied, then those that their loss does, and on."""
     remaining = set(among)
-    suspects: Iterable[str] = remaining
-    while True:
-        quorum_sets = {fbas[key] for key in suspects}
-        failing = {each for each in quorum_sets if not each.satisfied_by(remaining)}
-        if not failing:
-            return
-        wave = {key for key in suspects if fbas[key] in failing}
+    users: dict[QuorumSet, list[str]] = {}
+    for key in remaining:
+        users.setdefault(fbas[key], []).append(key)
+    listing: dict[str, list[QuorumSet]] = {}
+    suspects = set(users)
+    while failing := [each for each in suspects if not each.satisfied_by(remaining)]:
+        wave = {key for each in failing for key in users.pop(each)}
         yield wave
+        if not listing:
+            for each in users:
+                for key in each.listed & remaining:
+                    listing.setdefault(key, []).append(each)
         remaining -= wave
-        suspects = [key for key in remaining if not fbas[key].listed.isdisjoint(wave)]
+        suspects = {each for key in wave for each in listing.get(key, ()) if each in users}
 
 
 def minimal_quorum(fbas: Fbas, among: Iterable[str]) -> frozenset[str]:
@@ -75,14 +79,20 @@ def trust_graph(fbas: Fbas) -> dict[str, list[str]]:
     return {key: sorted(fbas[key].listed & fbas.keys() - {key}) for key in fbas}
 
 
-def components(fbas: Fbas) -> list[tuple[str, ...]]:
-    """Return the trust graph's strongly connected components, each after all that it trusts."""
-    # Kosaraju's algorithm. SciPy has one too, but importing it would take longer than a verdict.
-    graph = trust_graph(fbas)
+def reverse(graph: Graph) -> dict[str, list[str]]:
+    """Return the nodes that list each node."""
     trusted_by: dict[str, list[str]] = {key: [] for key in graph}
     for key in sorted(graph):
         for other in graph[key]:
             trusted_by[other].append(key)
+    return trusted_by
+
+
+def components(fbas: Fbas) -> list[tuple[str, ...]]:
+    """Return the trust graph's strongly connected components, each after all that it trusts."""
+    # Kosaraju's algorithm. SciPy has one too, but importing it would take longer than a verdict.
+    graph = trust_graph(fbas)
+    trusted_by = reverse(graph)
     seen: set[str] = set()
     finished = [key for start in sorted(graph) for key in _depth_first(trusted_by, start, seen)]
     seen.clear()
@@ -112,7 +122,7 @@ def quorum_components(fbas: Fbas) -> list[tuple[str, ...]]:
 
 
 def reachable(graph: Graph, starts: Iterable[str]) -> set[str]:
-    """Return `starts` and every node that they trust, directly or not."""
+    """Return `starts` and every node that their edges lead to, directly or not."""
     seen: set[str] = set()
     for start in starts:
         _depth_first(graph, start, seen)

@@ -15,8 +15,11 @@ from fbasmon.analysis.befouled import Befouled
 from fbasmon.analysis.fbas import Fbas, components, trust_graph, twins
 from fbasmon.analysis.flat import Flat, Floats
 from fbasmon.analysis.linear import perron, scores
+from fbasmon.errors import FbasmonError
 from fbasmon.model.options import Options
 from fbasmon.model.result import Scores
+
+_SMALLEST = 1e-290
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,9 @@ class _Weights:
         if options.weights == "power":
             return cls(np.array([asked, realistic]), np.eye(2))
         # 1/|I| is the integral of r^(|I| − 1) over [0, 1], which this quadrature gets exactly.
-        points, factors = np.polynomial.legendre.leggauss(nodes // 2 + 1)
+        from scipy.special import roots_legendre
+
+        points, factors = roots_legendre(nodes // 2 + 1)
         ratios = np.append((points + 1) / 2, realistic)
         return cls(ratios, np.array([[*(factors / (points + 1)), 0], [0] * len(points) + [1]]))
 
@@ -53,13 +58,15 @@ def measures(
     """Yield `il`, `hl` and `ie`, and the first two again at the realistic failure probability."""
     keys = befouled.space.order
     everyone, hierarchical = _matrices(fbas, befouled, options)
+    # Any node can join a set that befouls j, and only a quorum of one can never be befouled.
+    immune = [fbas[key].satisfied_by({key}) for key in keys]
+    if not all(immune) and everyone.max(axis=(1, 2)).min() < _SMALLEST:
+        raise FbasmonError("the failure probability is too extreme for floating point")
     base = np.array([options.base_centrality.get(key, 1.0) for key in keys])
     for name, matrices in (("il", everyone), ("hl", hierarchical)):
         for suffix, matrix in zip(("", "_realistic"), matrices, strict=True):
             yield name + suffix, scores(keys, _linear(matrix, base)) if base.any() else None
-    # Any node can join a set that befouls j, so A is irreducible unless some j cannot be befouled.
-    irreducible = everyone[0].any(axis=0).all()
-    yield "ie", scores(keys, perron(everyone[0] / everyone[0].max())) if irreducible else None
+    yield "ie", None if any(immune) else scores(keys, perron(everyone[0]))
 
 
 def _linear(matrix: Floats, base: Floats) -> Floats:

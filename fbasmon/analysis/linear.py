@@ -5,21 +5,31 @@ from collections.abc import Sequence
 import numpy as np
 
 from fbasmon.analysis.flat import Floats
+from fbasmon.errors import FbasmonError
 from fbasmon.model.result import Scores
 
-_DENSE_LIMIT = 300
+_MOST_SQUARINGS = 27  # each doubles the rounding error, and one more could reach 10⁻⁹
 
 
 def perron(matrix: Floats) -> Floats:
-    """Return the positive eigenvector of an irreducible non-negative matrix, with maximum 1."""
-    if len(matrix) <= _DENSE_LIMIT:
-        values, vectors = np.linalg.eig(matrix)
-    else:
-        from scipy.sparse.linalg import eigs
+    """Return the positive eigenvector of an irreducible non-negative matrix, with maximum 1.
 
-        values, vectors = eigs(matrix, k=1, which="LR", v0=np.ones(len(matrix)))
-    vector: Floats = np.abs(vectors[:, np.argmax(values.real)])
-    return vector / float(vector.max())
+    Squaring subtracts nothing, so it stays accurate on the lopsided graphs on which LAPACK and
+    ARPACK silently lose every digit. Adding the identity keeps a periodic graph from oscillating.
+    """
+    power = matrix / (matrix.max() or 1) + np.eye(len(matrix))
+    vector: Floats = np.zeros(len(matrix))
+    for _ in range(_MOST_SQUARINGS):
+        power /= power.max()
+        trace = power.trace()
+        power = power @ power
+        sums = power.sum(axis=1)
+        previous, vector = vector, sums / sums.max()
+        # The trace of the square is the square of the trace only once a single eigenvalue is left.
+        dominant = abs(power.trace() - trace**2) < 1e-6 * trace**2
+        if dominant and np.abs(vector - previous).max() < 1e-10:
+            return vector
+    raise FbasmonError("its two largest eigenvalues are too close to tell apart in floating point")
 
 
 def scores(keys: Sequence[str], vector: Floats) -> Scores:

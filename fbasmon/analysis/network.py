@@ -28,11 +28,11 @@ class NetworkDiagrams:
     @cached_property
     def _space(self) -> Space:
         """A space in the plain order if the quorums fit that well, else in a tuned one."""
-        space = Space(outwards(self._fbas), cache_size=_CACHE)
+        space = Space(outwards(self._fbas), self._core.room, _CACHE)
         pieces = _pieces(space, space.demands(self._fbas, space.x, space.x), _WORTH_TUNING)
         if next(pieces).node_count() <= _WORTH_TUNING:
             return space
-        return Space(tuning.improve(self._fbas, space.order), cache_size=_CACHE)
+        return Space(tuning.improve(self._fbas, space.order), self._core.room, _CACHE)
 
     @cached_property
     def _components(self) -> list[Component]:

@@ -21,11 +21,14 @@ def _after(first: Job, *others: Job) -> list[Job]:
 
 def jobs(task: Task, *, decided: bool) -> list[Job]:
     """Return the jobs down to the task's depth. `decided` says that the verdict needs none."""
-    # Each of these two builds one of the core's costly diagrams, which the jobs after it reuse.
+    # These build the core's diagrams, each costlier than the last. The jobs after them reuse those.
+    verdict = [] if decided else verdict_jobs()
     top_tier = _job("the top tier", "core_figures:top_tier", "top_tier")
-    splitting, *other_splitting = _margin_jobs(task, "splitting")
+    top_tier = replace(top_tier, after=verdict[0] if verdict else None)
+    splitting, *other_splitting = _margin_jobs(task, "splitting", after=top_tier)
 
-    blocking = _margin_jobs(task, "blocking") + (live_jobs(task) if task.down else [])
+    blocking = _margin_jobs(task, "blocking", after=top_tier)
+    blocking += live_jobs(task, top_tier) if task.down else []
     graph, quorums, intactness = centrality_jobs("core")
     on_quorums = [
         quorums,
@@ -44,12 +47,9 @@ def jobs(task: Task, *, decided: bool) -> list[Job]:
         *_risk_jobs(task, "split"),
     ]
     stages: list[tuple[Depth, list[Job]]] = [
-        ("verdict", [] if decided else verdict_jobs()),
+        ("verdict", verdict),
         ("core", [graph]),
-        (
-            "margins",
-            [top_tier, *(j if j.fallback else replace(j, after=top_tier) for j in blocking)],
-        ),
+        ("margins", [top_tier, *blocking]),
         ("core", _after(top_tier, *on_quorums)),
         ("margins", [splitting, *other_splitting]),
         ("core", _after(splitting, *on_splits)),
@@ -71,9 +71,9 @@ def verdict_jobs() -> list[Job]:
     ]
 
 
-def live_jobs(task: Task) -> list[Job]:
+def live_jobs(task: Task, after: Job | None = None) -> list[Job]:
     """Return the jobs for the live margins."""
-    return _margin_jobs(task, "blocking", live=True)
+    return _margin_jobs(task, "blocking", after, live=True)
 
 
 def centrality_jobs(scope: ScopeName) -> list[Job]:
@@ -96,7 +96,7 @@ def centrality_jobs(scope: ScopeName) -> list[Job]:
     ]
 
 
-def _margin_jobs(task: Task, kind: str, *, live: bool = False) -> list[Job]:
+def _margin_jobs(task: Task, kind: str, after: Job | None, *, live: bool = False) -> list[Job]:
     """For each unit a job by diagram, and one by solver in case that stalls. Nodes lead."""
     down = task.down if live else frozenset()
     found = []
@@ -107,7 +107,8 @@ def _margin_jobs(task: Task, kind: str, *, live: bool = False) -> list[Job]:
             label, arguments = f"the smallest {kind} set of {unit}", (path, kind, unit, down)
             job = _job(label, f"margins:{method}", path, arguments=arguments)
             by_unit.append(replace(job, fallback=method == "by_solver"))
-        found += [by_unit[0], *_after(*by_unit)]
+        first = replace(by_unit[0], after=after if method == "by_diagram" else None)
+        found += [first, *_after(first, *by_unit[1:])]
     return found
 
 

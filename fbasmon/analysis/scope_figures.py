@@ -10,9 +10,9 @@ from fbasmon.analysis.task import Figures, ScopeName, Task
 def trust_graph(task: Task, scope: ScopeName) -> Figures:
     """Yield `te`, `ts` and PageRank."""
     fbas = task.scope(scope)
-    yield f"{scope}.centrality.te", graph_centrality.eigenvector(fbas)
     yield f"{scope}.centrality.ts", graph_centrality.subgraph(fbas)
     yield f"{scope}.centrality.pagerank", graph_centrality.pagerank(fbas)
+    yield f"{scope}.centrality.te", graph_centrality.eigenvector(fbas)  # last, as it can give up
 
 
 def quorums(task: Task, scope: ScopeName) -> Figures:
@@ -52,4 +52,5 @@ def _diagrams_for_intactness(task: Task, scope: ScopeName) -> CoreDiagrams | Net
     real, *rivals = quorum_components(task.core)
     if rivals or len(real) == len(task.core):
         return task.diagrams
-    return NetworkDiagrams(task.core, CoreDiagrams({key: task.core[key] for key in real}))
+    core = CoreDiagrams({key: task.core[key] for key in real}, task.diagrams.room)
+    return NetworkDiagrams(task.core, core)

@@ -10,6 +10,7 @@ from fbasmon.analysis.fbas import (
     quorum_components,
     reachable,
     restrict,
+    reverse,
     trust_graph,
 )
 from fbasmon.model.result import CoreSelection, Verdict
@@ -50,24 +51,25 @@ def select(quorum_sets: Fbas, anchors: Collection[str] = (), *, whole: bool = Fa
         core = {key: fbas[key] for key in candidates[0]}
         return Selection(core, fbas, reason={"by": "only-candidate", "note": None})
 
-    contested = frozenset().union(*candidates)
-    uncontested = fbas.keys() - contested
-    following = {each: greatest_quorum(fbas, uncontested.union(each)) for each in candidates}
+    graph = trust_graph(fbas)
+    trusted_by, contested = reverse(graph), frozenset().union(*candidates)
     anchored = {each: len(set(each).intersection(anchors)) for each in candidates}
-    chosen, *others = sorted(candidates, key=lambda c: (-anchored[c], -len(following[c]), c))
+    most_anchors = max(anchored.values())
+    following = {
+        each: greatest_quorum(fbas, (reachable(trusted_by, each) - contested).union(each))
+        for each in candidates
+        if anchored[each] == most_anchors
+    }
+    chosen = min(following, key=lambda each: (-len(following[each]), each))
+    others = sorted(each for each in candidates if each != chosen)
+    tied = [each for each in following if len(following[each]) == len(following[chosen])]
 
-    trusted = reachable(trust_graph(fbas), chosen)
-    forks = [
-        other
-        for other in others
-        if other[0] in trusted
-        or anchored[other]
-        or (not anchored[chosen] and len(following[other]) == len(following[chosen]))
-    ]
+    trusted = reachable(graph, chosen)
+    forks = [each for each in others if each[0] in trusted or anchored[each] or each in tied]
     reason: CoreSelection
-    if anchored[chosen] > anchored[others[0]]:
+    if len(following) == 1:
         reason = {"by": "anchors", "note": None}
-    elif len(following[chosen]) > len(following[others[0]]):
+    elif len(tied) == 1:
         reason = {"by": "followers", "note": _FOLLOWERS_DECIDED}
     else:
         reason = {"by": "smallest-key", "note": _KEY_DECIDED}
@@ -79,7 +81,7 @@ def select(quorum_sets: Fbas, anchors: Collection[str] = (), *, whole: bool = Fa
         inner.core,
         inner.network,
         excluded=tuple(sorted(fbas.keys() - inner.network.keys())),
-        reason=reason,
+        reason=inner.reason if inner.reason and inner.reason["note"] else reason,
         rival=inner.rival or rival,
         verdict="split" if forks or inner.rival else "stray-quorum",
     )

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from fbasmon.analysis.fbas import Fbas
+from fbasmon.budget.memory import reservable
 from fbasmon.model.groups import GROUPINGS, groups
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import Snapshot
@@ -58,7 +59,7 @@ class Task:
         """The core's diagrams. Only a worker needs them, or the libraries behind them."""
         from fbasmon.analysis.core import CoreDiagrams
 
-        return CoreDiagrams(self.core)
+        return CoreDiagrams(self.core, reservable(self.options.memory))
 
     @cached_property
     def network_diagrams(self) -> NetworkDiagrams:

@@ -6,14 +6,15 @@ from fbasmon.analysis.plan import DISJOINT_QUORUMS
 from fbasmon.analysis.task import Figures, Task
 
 # Both limits together keep the quick attempt to a fraction of a second.
-_QUICK_LISTINGS = 1500
+_QUICK_SIZE = 2500
 _QUICK_CONFLICTS = 1500
 
 
 def quickly(fbas: Fbas) -> QuorumPair | None:
     """Answer without a worker, as a real tier allows, or raise `solver.UndecidedError`."""
-    listings = sum(len(quorum_set.listed) for quorum_set in set(fbas.values()))
-    if len(fbas) * 10 + listings > _QUICK_LISTINGS:
+    counters = {each for quorum_set in set(fbas.values()) for each in quorum_set.walk()}
+    clauses = sum(each.size * (2 + each.size - max(each.threshold, 0)) for each in counters)
+    if 10 * len(fbas) + clauses > _QUICK_SIZE:
         raise solver.UndecidedError
     return _minimal(fbas, solver.disjoint_quorums(fbas, conflicts=_QUICK_CONFLICTS))
 

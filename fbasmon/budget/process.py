@@ -21,6 +21,11 @@ _BOOT = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
     "from fbasmon.budget.worker import main; main()"
 )
+_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",  # the matrices are small
+    "OXIDD_STACK_SIZE": str(64 << 20),  # its default of 1 GB is too much for a small machine
+    "PYTHONHASHSEED": "0",  # keeps the examples the same from run to run
+}
 _reserve: list["Worker"] = []
 
 
@@ -36,8 +41,7 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            # The matrices are small, and a fixed seed keeps the examples the same from run to run.
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"},
+            env=os.environ | _ENVIRONMENT,
             # Ctrl-C is for the parent, which then ends its workers.
             process_group=None if sys.platform == "win32" else 0,
         )

@@ -21,7 +21,8 @@ DIED = "its process died, perhaps for lack of memory on the machine"
 # budget shortens both.
 _PATIENCE = 0.5
 _PATIENCE_WITH_A_METHOD = 3.0
-_MOST_WORKERS = 3
+_MOST_JOBS = 3
+_MOST_FALLBACKS = 2  # counted apart, so that stalled jobs cannot keep their own rescue out
 _TICK = 0.05
 
 
@@ -78,7 +79,11 @@ class Supervisor:
             return None
         for job in self._pending:
             waits = job.after in unfinished or (job in self._crowded_out and others)
-            if not waits and (stalled or not running or not job.fallback):
+            if job.fallback:
+                has_room = not running or (stalled and len(running) - len(others) < _MOST_FALLBACKS)
+            else:
+                has_room = len(others) < _MOST_JOBS
+            if has_room and not waits:
                 return job
         return None
 
@@ -91,9 +96,9 @@ class Supervisor:
                 return
             idle = next((each for each in self._workers if each.ready and not each.job), None)
             if idle is None:
-                # A worker that is still loading counts as moving.
-                moving = any(worker.seconds < self._patience for worker in self._workers)
-                if not moving and len(self._workers) < _MOST_WORKERS:
+                loading = any(not worker.ready for worker in self._workers)
+                moving = any(worker.seconds < self._patience for worker in busy)
+                if not loading and (job.fallback or not moving):
                     self._workers.append(hire())
                     self._workers[-1].listen(self._inbox.put)
                 return
@@ -118,8 +123,8 @@ class Supervisor:
                 worker.job = worker.started = None
             case ("out of memory",):
                 self._give_up(worker, self._too_large)
-            case ("failed", error):
-                self._give_up(worker, f"the computation failed ({error}); please report this")
+            case ("failed", reason):
+                self._give_up(worker, reason)
             case _:
                 self._give_up(worker, DIED)
 

@@ -8,6 +8,8 @@ import signal
 import sys
 from importlib import import_module
 
+from fbasmon.errors import FbasmonError
+
 _LIBRARIES = "fbasmon.analysis.scope_figures"  # imports all that the jobs need
 _SET_PARENT_DEATH_SIGNAL = 1  # from <linux/prctl.h>
 _LONGEST_ALARM = 2**31 - 1
@@ -37,7 +39,9 @@ def main() -> None:
                 reply("value", name, value)
         except MemoryError:
             reply("out of memory")
+        except FbasmonError as error:
+            reply("failed", str(error))
         except Exception as error:
-            reply("failed", f"{type(error).__name__}: {error}")
+            reply("failed", f"the computation failed ({error!r}); please report this")
         else:
             reply("done")

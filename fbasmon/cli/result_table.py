@@ -13,7 +13,7 @@ _VERDICTS: dict[Verdict, str] = {
     "stray-quorum": "the core's quorums intersect, but there is a second quorum outside it",
     "split": "two quorums share no node, so the network can fork",
     "no-quorum": "no set of nodes can agree on anything",
-    "unknown": "quorum intersection could not be decided",
+    "unknown": "it could not be decided whether the core's quorums intersect",
 }
 _NOUNS = {
     "nodes": "Nodes",
@@ -126,12 +126,19 @@ class _Table:
             label = plain(self._names.node(key), 36)
             rows.append([label, *(cell(*column, key) for column in columns.items())])
         if name == "core":
-            figures = (
-                self._result["concentration"][m]["effective_organizations"] for m in MEASURES
-            )
-            effective = ["missing" if figure is None else f"{figure:.2f}" for figure in figures]
-            rows.append(["Effective number of organizations", *effective, ""])
+            rows.append(self._concentration())
         _print_rows(rows)
+
+    def _concentration(self) -> list[str]:
+        known = [
+            key in self._names.groups["organizations"] for key in self._result["core"]["nodes"]
+        ]
+        label = "Effective number of organizations"
+        if not any(known):
+            return [label, *["no data"] * len(MEASURES), ""]
+        figures = (self._result["concentration"][m]["effective_organizations"] for m in MEASURES)
+        cells = ["missing" if figure is None else f"{figure:.2f}" for figure in figures]
+        return [label if all(known) else f"{label}, at most", *cells, ""]
 
     def _counts(self, name: Literal["core", "network"]) -> list[str]:
         scope: Scope = self._result[name]

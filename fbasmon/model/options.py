@@ -1,7 +1,7 @@
 """The choices that an analysis takes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
@@ -26,7 +26,7 @@ class Options:
     hierarchy: Hierarchy = "tables"
     base_centrality: Mapping[str, float] = field(default_factory=dict)
     """By key; a node that is not named has 1."""
-    anchors: frozenset[str] = frozenset()
+    anchors: Set[str] = frozenset()
     """Keys that mark the real core when several components hold a quorum."""
     isp_aliases: Mapping[str, str] = field(default_factory=dict)
     budget: float = 120.0
@@ -37,6 +37,7 @@ class Options:
     """The last stage to compute. Later figures are `None` without being `missing`."""
 
     def __post_init__(self) -> None:
+        _require(not isinstance(self.anchors, str), "anchors", "a collection of keys")
         object.__setattr__(self, "anchors", frozenset(self.anchors))
         for name in ("failure_probability", "realistic_probability"):
             _require(0 < getattr(self, name) < 1, name, "above 0 and below 1, such as 0.02")

@@ -11,11 +11,11 @@ from dataclasses import replace
 import psutil
 import pytest
 
-from fbasmon import Options, analyze
+from fbasmon import Node, Options, QuorumSet, Snapshot, analyze
 from fbasmon.budget.job import Job
 from fbasmon.budget.supervisor import DIED, Supervisor
 from tests.analysis.networks import analyze_here, uneven_tier
-from tests.support import COMMAND, fbasmon, tier, write_nodes
+from tests.support import COMMAND, fbasmon, tier, tier_keys, write_nodes
 
 
 def answer(task, name):
@@ -66,6 +66,24 @@ def test_a_fallback_answers_for_a_job_that_stalls_or_fails(first):
     jobs = [job(first, "figure"), job(answer, "figure", fallback=True)]
     harvest = Supervisor(100, 2000).run("ok", jobs)
     assert (harvest.values, harvest.reasons) == ({"figure": "ok"}, {})
+
+
+def test_stalled_jobs_cannot_keep_a_fallback_out():
+    stalled = [job(stall, name) for name in "abc"]
+    rescues = [job(answer, name, fallback=True) for name in "abc"]
+    assert Supervisor(100, 2000).run("ok", stalled + rescues).values == dict.fromkeys("abc", "ok")
+
+
+def test_a_split_too_uneven_for_diagrams_is_found_by_the_solver():
+    assert analyze(uneven_tier(36, share=0.3), Options(depth="verdict"))["verdict"] == "split"
+
+
+def test_a_small_address_space_is_enough(tmp_path):
+    follower = Node("follower", QuorumSet(2, tier_keys(0)))
+    path = write_nodes(tmp_path / "nodes.json", Snapshot((*tier().nodes, follower)))
+    limited = ["bash", "-c", 'ulimit -v 1500000; exec "$@"', "-", *COMMAND]
+    ran = subprocess.run([*limited, "analyze", path, "--json"], capture_output=True, check=True)
+    assert json.loads(ran.stdout)["missing"] == []
 
 
 @pytest.mark.parametrize(

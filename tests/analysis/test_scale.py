@@ -5,7 +5,7 @@ from math import comb
 
 import pytest
 
-from fbasmon import Node, QuorumSet, Snapshot, centrality
+from fbasmon import FbasmonError, Node, Options, QuorumSet, Snapshot, analyze, centrality
 from fbasmon.analysis import graph_centrality
 from fbasmon.model.groups import fold_isp
 from tests.analysis.networks import analyze_here, flat_network
@@ -48,6 +48,43 @@ def test_ts_does_not_overflow_on_a_huge_component():
     keys = [f"n{n}" for n in range(720)]
     scores = graph_centrality.subgraph(flat_network(keys, 500).quorum_sets)
     assert scores == pytest.approx(dict.fromkeys(keys, 1.0))
+
+
+def graph(edges):
+    return {str(key): QuorumSet(1, tuple(map(str, listed))) for key, listed in edges.items()}
+
+
+@pytest.mark.parametrize(
+    "edges",
+    [
+        {n: [(n + 1) % 320] + [160] * (n == 0) for n in range(320)},
+        {n: [m for m in (n - 1, n + 1, n + 2, n + 3) if 0 <= m < 150] for n in range(150)},
+    ],
+    ids=["ring", "band"],
+)
+def test_te_is_an_eigenvector_in_every_entry_of_an_awkward_graph(edges):
+    te = graph_centrality.eigenvector(graph(edges))
+    ratios = [sum(te[str(u)] for u in edges if v in edges[u]) / te[str(v)] for v in edges]
+    assert max(ratios) == pytest.approx(min(ratios), rel=1e-8)
+
+
+def test_te_that_floating_point_cannot_give_is_missing_and_the_rest_is_kept():
+    edges = {}
+    for side, other in ("ab", "ba"):
+        clique, path = ([f"{side}{kind}{n}" for n in range(16)] for kind in "cp")
+        edges |= {key: list(clique) for key in clique}
+        edges |= dict(zip(path, ([key] for key in [*path[1:], f"{other}c0"]), strict=True))
+        edges[clique[0]].append(path[0])
+    sets = {key: QuorumSet(len(listed), tuple(listed)) for key, listed in edges.items()}
+    result = analyze(Snapshot(tuple(Node(key, sets[key]) for key in sets)))
+    assert result["core"]["centrality"]["te"] is None
+    assert result["core"]["centrality"]["ts"]
+    assert "eigenvalues" in result["missing"][0]["why"]
+
+
+def test_a_failure_probability_that_underflows_is_refused():
+    with pytest.raises(FbasmonError, match="failure probability"):
+        centrality(tier(), Options(failure_probability=1e-110))
 
 
 def test_a_node_with_no_group_stands_alone_and_the_margin_says_so():

@@ -55,6 +55,12 @@ def test_the_core_is_found_anew_once_its_rival_is_gone():
     assert result["excluded"] == ["c", "x"]
 
 
+def test_a_core_that_falls_apart_says_what_chose_among_its_parts():
+    snapshot = network(a=(1, "amx"), b=(1, "bmx"), m=(3, "abx"), x=(1, "x"))
+    result = analyze_here(snapshot, Options(anchors={"m"}))
+    assert (result["verdict"], result["core_selection"]["by"]) == ("split", "smallest-key")
+
+
 def test_with_no_quorum_nothing_looks_safe():
     result = analyze_here(network(a=(2, "ab")))
     assert (result["verdict"], result["core"]["quorums"]) == ("no-quorum", "0")
