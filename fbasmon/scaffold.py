@@ -15,8 +15,8 @@ from jinja2 import Environment, StrictUndefined
 from fbasmon.errors import FbasmonError, UsageError
 from fbasmon.report.renderer import TEMPLATES
 from fbasmon.settings.loading import DEFAULT_FILE
-from fbasmon.settings.masking import is_url
 from fbasmon.settings.writing import template
+from fbasmon.urls import scheme
 
 WORKFLOW = Path(".github/workflows/fbasmon.yml")
 
@@ -40,7 +40,7 @@ def parse_origin(text: str) -> Origin:
     text = text.strip().removeprefix("git+")
     if found := _GIT_URL.fullmatch(text):
         return Origin(".fbasmon-action", found["url"], found["ref"] or "HEAD")
-    if is_url(text) or _SCP.match(text):
+    if scheme(text) or _SCP.match(text):
         raise UsageError(
             "--install takes a git URL such as https://HOST/OWNER/fbasmon@REF, with no user or "
             "password: the workflow is published, and has no SSH key."

@@ -45,14 +45,17 @@ class Request:
 
 
 class HttpServer:
-    def __init__(self, *replies):
+    def __init__(self, *replies, tls=None):
+        """With `tls`, an `ssl.SSLContext`, it speaks HTTPS."""
         self.requests = []
         self._lock = threading.Lock()
         self._closing = threading.Event()
         self.script(*replies)
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.owner = self
-        self.url = f"http://127.0.0.1:{self._server.server_port}"
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self._server.server_port}"
 
     def script(self, *replies):
         """Answer with these from now on."""

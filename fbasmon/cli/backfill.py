@@ -15,6 +15,7 @@ from fbasmon.cli import options
 from fbasmon.errors import UsageError
 from fbasmon.settings import Settings, load_settings, parse_interval, parse_time
 from fbasmon.text import plain, plural
+from fbasmon.urls import scheme
 
 if TYPE_CHECKING:
     from fbasmon.backfill import Archive, Progress
@@ -99,7 +100,6 @@ def _scans(
     settings: Settings, since: str, until: str | None, every: str | None, pause: float
 ) -> Archive:
     from fbasmon.backfill import Scans
-    from fbasmon.sources.labels import scheme
 
     now = datetime.now(UTC)
     first = _parsed("--since", parse_time, since)

@@ -30,4 +30,8 @@ def command(
         budget=budget,
     )
     check_targets(settings.notify)
+    if settings.cron:
+        from fbasmon.cron import cron_trigger
+
+        cron_trigger(settings.cron)
     print(in_force(settings), end="")

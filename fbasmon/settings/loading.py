@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fbasmon.errors import SourceError, UsageError
-from fbasmon.settings.masking import is_url
 from fbasmon.settings.schema import ABOUT, Settings
 from fbasmon.settings.values import WrongValue, closest, quoted
+from fbasmon.urls import scheme
 
 DEFAULT_FILE = Path("fbasmon.toml")
 
@@ -120,6 +120,6 @@ def _beside(file: Path, value: object) -> object:
         return tuple(_beside(file, each) for each in value)
     if isinstance(value, Path):
         return file.parent / value
-    if isinstance(value, str) and value != "-" and not is_url(value):
+    if isinstance(value, str) and value != "-" and not scheme(value):
         return str(file.parent / value)
     return value

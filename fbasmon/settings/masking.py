@@ -1,29 +1,21 @@
-"""URLs with their secrets taken out."""
+"""Settings with their secrets taken out."""
 
-import re
+from fbasmon.urls import address, scheme
 
-MASK = "***"
-SCHEME = r"[A-Za-z0-9][A-Za-z0-9+.-]{0,31}://"
-
-
-def is_url(text: str) -> bool:
-    """Whether the text starts with a scheme."""
-    return re.match(SCHEME, text) is not None
+_MASK = "***"
 
 
 def mask_secret(url: str) -> str:
     """Keep the scheme alone: a token can be the host, the path or anything else."""
-    scheme = re.match(SCHEME, url)
-    return (scheme[0] if scheme else "") + MASK
+    return f"{scheme(url)}://{_MASK}" if scheme(url) else _MASK
 
 
 def mask_source(source: str) -> str:
     """Hide the user, password and query of a URL. A file name has none."""
-    scheme = re.match(SCHEME, source)
-    if not scheme:
+    if not scheme(source):
         return source
-    # People do not escape passwords, so anything before the last @ may be part of one.
-    credentials, at, rest = source[scheme.end() :].rpartition("@")
-    if re.search("[?#]", credentials):
+    if not (found := address(source)):
         return mask_secret(source)
-    return scheme[0] + (f"{MASK}@" if at else "") + re.sub(r"(?s)[?#].*", f"?{MASK}", rest)
+    login = f"{_MASK}@" if "@" in source else ""
+    query = f"?{_MASK}" if "?" in source else ""
+    return f"{found.scheme}://{login}{found.host}{found.path}{query}"

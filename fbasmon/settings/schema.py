@@ -237,10 +237,6 @@ class Settings:
             memory=self.memory,
         )
 
-    def is_set(self, name: str) -> bool:
-        """Whether a flag, a variable or the file gave this setting."""
-        return name in self.origins
-
     def masked(self, name: str) -> object:
         """The value of a setting, fit to be printed."""
         value = getattr(self, name)

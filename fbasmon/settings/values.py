@@ -18,9 +18,10 @@ from urllib.parse import urlsplit
 
 from fbasmon.errors import UsageError
 from fbasmon.model.events import SEVERITIES
-from fbasmon.settings.masking import SCHEME, is_url, mask_secret
+from fbasmon.settings.masking import mask_secret
 from fbasmon.settings.times import INTERVAL, parse_interval
 from fbasmon.text import plain
+from fbasmon.urls import SCHEME, scheme
 
 T = TypeVar("T")
 
@@ -137,7 +138,7 @@ def path(value: object) -> Path:
 
 def location(value: object) -> str:
     """A URL, a file, or `-` for standard input."""
-    if isinstance(value, str) and is_url(value.strip()):
+    if isinstance(value, str) and scheme(value):
         return value.strip()
     return str(path(value))
 
@@ -180,7 +181,7 @@ def several(parse: Callable[[object], str], split: str = "") -> Callable[[object
 def target(value: object) -> str:
     """A notification URL. Whether Apprise knows it is checked only by commands that send."""
     url = text(value).strip(",")
-    if not is_url(url):
+    if not scheme(url):
         raise expected("one or more Apprise URLs, such as ntfy://TOPIC")
     return url
 

@@ -3,10 +3,12 @@
 from fbasmon.sources.core_config import CoreConfig
 from fbasmon.sources.labels import label
 from fbasmon.sources.loading import DEFAULT_SOURCES, load, load_core_config, load_first, read_text
+from fbasmon.sources.past import NotFoundError
 
 __all__ = [
     "DEFAULT_SOURCES",
     "CoreConfig",
+    "NotFoundError",
     "label",
     "load",
     "load_core_config",

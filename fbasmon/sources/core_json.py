@@ -9,7 +9,7 @@ from fbasmon.model.names import Names
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
 from fbasmon.model.warnings import warning_about
 from fbasmon.sources import limits
-from fbasmon.sources.entries import Entry, assemble
+from fbasmon.sources.entries import Entry, assemble, keyed_entries
 from fbasmon.sources.fields import Fields, node_owner, storable
 from fbasmon.sources.strkey import is_public_key
 from fbasmon.text import plain
@@ -22,13 +22,7 @@ _VALIDATING = {"tracking": True, "ahead": True, "missing": False}
 
 def read_core_json(document: Fields) -> Snapshot:
     """Read `{"nodes": [{"node": KEY, "qset": {"t": 2, "v": [...]}}]}`."""
-    items = document.items("nodes")
-    limits.check_entries(len(items))
-    keyed = []
-    for number, item in enumerate(items, 1):
-        fields = Fields(item, f"entry {number}")
-        key = fields.required("node", fields.key("node"))
-        keyed.append((key, Fields(item, node_owner(key))))
+    keyed = keyed_entries(document.items("nodes"), "node")
     if not any("qset" in fields.values for _, fields in keyed):
         raise SourceError(f"no node has a qset; ask for {FULL_QUERY}, without compact=true")
     snapshot = assemble(Entry(_node(key, fields)) for key, fields in keyed)
@@ -61,7 +55,7 @@ def _node(key: str, fields: Fields) -> Node:
 
 
 def _quorum_set(fields: Fields, level: int) -> QuorumSet:
-    limits.check_depth(level)
+    limits.check_depth(level, fields.owner)
     validators, inner = [], []
     for index, member in enumerate(fields.items("v")):
         if isinstance(member, str):

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import json
 import re
 import zlib
 from contextlib import suppress
@@ -32,9 +33,11 @@ _ZEROS = {
     (False, True, False, True): "utf-16-le",
     (True, False, True, False): "utf-16-be",
 }
+_EMOJI = re.compile(rb"\xf0[\x90-\xbf][\x80-\xbf]{2}")
+_LARGE = 2**24
 _WESTERN = "cp1252"
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
-_MAX_STRAY_BYTES = 100_000
+_MAX_REPLACEMENTS = 100_000
 # In these code pages a backslash can be half of a character. It shows where it escapes nothing,
 # or only the quote that ends a string.
 _DOUBLE_BYTE_CODE_PAGES = ("cp932", "cp936", "cp950")
@@ -83,10 +86,8 @@ def _characters(data: bytes) -> Decoded:
     zeros = tuple(byte == 0 for byte in data[:4])
     if wide := marked or next((name for each, name in _ZEROS.items() if each == zeros), None):
         return Decoded(data.decode(wide, errors="replace"))
-    try:
-        return Decoded(data.decode())
-    except UnicodeDecodeError:
-        pass
+    with suppress(UnicodeDecodeError):
+        return Decoded(_narrowed(data).decode())
     # Code pages agree on ASCII, so a wrong guess can garble a name but never a quorum set.
     if _SECOND_BYTE_BACKSLASH.search(data):
         for code_page in _DOUBLE_BYTE_CODE_PAGES:
@@ -95,10 +96,22 @@ def _characters(data: bytes) -> Decoded:
     # A UTF-8 file that was edited under a code page keeps what is still right in it.
     text, strays = _STRAY_BYTE.subn(
         lambda found: _western(found[0].encode(errors="surrogateescape")),
-        data.decode(errors="surrogateescape"),
-        count=_MAX_STRAY_BYTES,
+        _narrowed(data).decode(errors="surrogateescape"),
+        count=_MAX_REPLACEMENTS,
     )
-    return Decoded(text if strays < _MAX_STRAY_BYTES else _western(data), _WESTERN)
+    return Decoded(text if strays < _MAX_REPLACEMENTS else _western(data), _WESTERN)
+
+
+def _narrowed(data: bytes) -> bytes:
+    """Escape the emoji of a large input, which can only be JSON.
+
+    A single one makes Python keep the whole text at four bytes a character.
+    """
+    if len(data) < _LARGE:
+        return data
+    return _EMOJI.sub(
+        lambda found: json.dumps(found[0].decode())[1:-1].encode(), data, count=_MAX_REPLACEMENTS
+    )
 
 
 def _western(data: bytes) -> str:

@@ -1,7 +1,7 @@
 """From the entries that a reader found to a snapshot in which each key has one node."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from fbasmon.model.names import Names
 from fbasmon.model.snapshot import DataWarning, Node, Snapshot
 from fbasmon.model.warnings import warning_about
 from fbasmon.sources import limits
+from fbasmon.sources.fields import Fields, node_owner
 
 _NEVER = datetime.min.replace(tzinfo=UTC)
 
@@ -20,6 +21,17 @@ class Entry(NamedTuple):
 
     node: Node
     updated: datetime | None = None
+
+
+def keyed_entries(items: Sequence[object], field: str) -> list[tuple[str, Fields]]:
+    """Return each entry of a list with its key, which it must have in this field."""
+    limits.check_entries(len(items))
+    keyed = []
+    for number, item in enumerate(items, 1):
+        fields = Fields(item, f"entry {number}")
+        key = fields.required(field, fields.key(field))
+        keyed.append((key, Fields(item, node_owner(key))))
+    return keyed
 
 
 def assemble(entries: Iterable[Entry], warnings: Iterable[DataWarning] = ()) -> Snapshot:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import suppress
 from http import HTTPStatus
-from urllib.parse import unquote, urljoin, urlsplit
+from urllib.parse import unquote_to_bytes, urljoin, urlsplit
 
 import requests
 import urllib3
@@ -18,6 +18,7 @@ import urllib3
 from fbasmon import __version__
 from fbasmon.errors import SourceError
 from fbasmon.sources import limits
+from fbasmon.sources.past import NotFoundError
 from fbasmon.text import plural
 
 _HEADERS = {
@@ -116,7 +117,9 @@ def _follow(session: requests.Session, url: str, deadline: float) -> requests.Re
     first = url
     # `requests` sends credentials as Latin-1; servers expect the bytes that the URL spells out.
     parts = urlsplit(url)
-    user, password = (unquote(part or "", "latin-1") for part in (parts.username, parts.password))
+    user, password = (
+        unquote_to_bytes(part or "").decode("latin-1") for part in (parts.username, parts.password)
+    )
     for _ in range(_MAX_REDIRECTS + 1):
         seconds = _remaining(deadline)
         trusted = (user or password) and not session.should_strip_auth(first, url)  # type: ignore[no-untyped-call]
@@ -155,6 +158,8 @@ def _check_status(response: requests.Response) -> None:
     cause = f"the server answered HTTP {status}{phrase}"
     if status in _PASSING_STATUSES:
         raise _PassingError(cause, _retry_after(response))
+    if status == HTTPStatus.NOT_FOUND:
+        raise NotFoundError(f"{cause}; check the address")
     denied = status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN)
     raise SourceError(f"{cause}; check the {'credentials' if denied else 'address'}")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any, TypeVar
@@ -11,6 +12,7 @@ from fbasmon.sources.strkey import hide_seeds
 from fbasmon.text import plain
 
 _T = TypeVar("_T")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _TYPE_NAMES: Mapping[type, str] = {
     str: "a string",
     int: "an integer",
@@ -25,7 +27,9 @@ _TYPE_NAMES: Mapping[type, str] = {
 def storable(text: str) -> str:
     """Hide a seed that was pasted by mistake, and spell out what UTF-8 cannot hold."""
     text = hide_seeds(text)
-    return text if text.isascii() else text.encode(errors="backslashreplace").decode()
+    if text.isascii() or not _SURROGATE.search(text):
+        return text
+    return text.encode(errors="backslashreplace").decode()
 
 
 def parse_time(text: str) -> datetime | None:

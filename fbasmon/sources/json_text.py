@@ -7,8 +7,9 @@ from typing import Any
 from fbasmon.errors import SourceError
 from fbasmon.sources import limits
 
-# A level of a quorum set is an object and a list, and a few more levels lead to the outermost.
-_MAX_JSON_DEPTH = 2 * limits.MAX_DEPTH + 8
+# A level of a quorum set is an object and a list. With room to spare, a set that is somewhat too
+# deep reaches its reader, which can name the node.
+_MAX_JSON_DEPTH = 4 * limits.MAX_DEPTH
 _FIELDS_PER_OBJECT = 100
 _UNFINISHED_TOKEN = re.compile(r"[\w.+\\-]{0,32}\s*")
 

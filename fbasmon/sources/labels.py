@@ -3,26 +3,19 @@
 import os
 import re
 from pathlib import PurePath
-from urllib.parse import urlsplit
 
 from fbasmon.sources.fields import storable
 from fbasmon.text import plain
+from fbasmon.urls import address, scheme
 
 Source = str | os.PathLike[str]
 
 STANDARD_INPUT = "-"
 
-_URL = re.compile(r"\s*([A-Za-z][A-Za-z0-9+.-]+)://")
 # Any other part of a path could be a token.
 _HARMLESS_END = re.compile(
     r"(/(testnet-)?api)?/v1(/nodes?|/organizations?)?/?$|/quorum$|/[\w.-]{1,40}\.(json|cfg|gz)$"
 )
-
-
-def scheme(source: Source) -> str | None:
-    """Return the scheme of a URL in lower case, or None for a file."""
-    found = _URL.match(source) if isinstance(source, str) else None
-    return found[1].lower() if found else None
 
 
 def label(source: Source) -> str:
@@ -35,20 +28,12 @@ def label(source: Source) -> str:
 
 
 def _url_label(url: str) -> str:
-    hidden = f"{scheme(url)}://…"
-    try:
-        parts = urlsplit(url.strip())
-        port = f":{parts.port}" if parts.port else ""
-    except ValueError:
-        return hidden
-    # A later "@" may end a password with a stray "/", "?" or "#", whose start passes for the host.
-    if parts.scheme not in ("http", "https") or url.count("@") > parts.netloc.count("@"):
-        return hidden
-    host = parts.hostname or ""
-    end = _HARMLESS_END.search(parts.path)
+    if not (found := address(url)):
+        return f"{scheme(url)}://…"
+    end = _HARMLESS_END.search(found.path)
     path = end[0] if end else ""
-    skipped = "/…" if parts.path.removesuffix(path).strip("/") else ""
-    return f"{parts.scheme}://{f'[{host}]' if ':' in host else host}{port}{skipped}{path}"
+    skipped = "/…" if found.path.removesuffix(path).strip("/") else ""
+    return f"{found.scheme}://{found.host}{skipped}{path}"
 
 
 def _file_label(path: str) -> str:

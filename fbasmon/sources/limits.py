@@ -39,7 +39,7 @@ def too_deep() -> SourceError:
     return exceeded(f"nesting too deep: the depth limit is {MAX_DEPTH} levels")
 
 
-def check_depth(level: int) -> None:
-    """Refuse a quorum set at this level if it is nested too deeply."""
+def check_depth(level: int, owner: str) -> None:
+    """Refuse the owner's quorum set at this level if it is nested too deeply."""
     if level > MAX_DEPTH:
-        raise too_deep()
+        raise SourceError(f"{owner}: {too_deep()}")

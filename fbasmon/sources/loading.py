@@ -16,8 +16,9 @@ from fbasmon.sources import past
 from fbasmon.sources.core_config import CoreConfig
 from fbasmon.sources.decoding import decode, read_limited
 from fbasmon.sources.formats import read_configuration, read_organization_list, read_snapshot
-from fbasmon.sources.labels import STANDARD_INPUT, Source, label, scheme
+from fbasmon.sources.labels import STANDARD_INPUT, Source, label
 from fbasmon.sources.organizations import with_organizations
+from fbasmon.urls import scheme
 
 _T = TypeVar("_T")
 
@@ -52,8 +53,9 @@ def load(
     if organizations is None:
         return snapshot
     with _naming(organizations):
-        data = _read(organizations, asked, timeout, retries)
-        listed = _parse(organizations, data, read_organization_list)
+        listed = _parse(
+            organizations, _read(organizations, asked, timeout, retries), read_organization_list
+        )
     return with_organizations(snapshot, listed)
 
 
@@ -66,7 +68,7 @@ def load_first(
     retries: int = 3,
 ) -> tuple[Snapshot, str]:
     """Return the network from the first source that gives one, and that source's label."""
-    failures = []
+    failures, absent = [], True
     for source in sources:
         try:
             snapshot = load(
@@ -74,9 +76,13 @@ def load_first(
             )
         except SourceError as error:
             failures.append(str(error))
+            absent &= isinstance(error, past.NotFoundError)
         else:
             return snapshot, label(source)
-    raise SourceError(". Then ".join(dict.fromkeys(failures)) or "no source is set; give --source")
+    if not failures:
+        raise SourceError("no source is set; give --source")
+    message = ". Then ".join(dict.fromkeys(failures))
+    raise past.NotFoundError(message) if absent else SourceError(message)
 
 
 def load_core_config(path: Source, *, own_key: str | None = None) -> CoreConfig:
@@ -88,7 +94,7 @@ def load_core_config(path: Source, *, own_key: str | None = None) -> CoreConfig:
 def read_text(path: Source) -> str:
     """Return the text of a file, however it was saved."""
     with _naming(path):
-        return decode(_read_file(path)).text
+        return _parse(path, _read_file(path), str)
 
 
 @contextmanager
@@ -96,7 +102,7 @@ def _naming(source: Source) -> Iterator[None]:
     try:
         yield
     except SourceError as error:
-        raise SourceError(f"{label(source)}: {error}") from None
+        raise type(error)(f"{label(source)}: {error}") from None
 
 
 def _parse(source: Source, data: bytes, reader: Callable[[str], _T]) -> _T:

@@ -12,7 +12,12 @@ from urllib.parse import unquote
 from fbasmon.errors import SourceError
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.sources.fields import parse_time
-from fbasmon.sources.labels import Source, scheme
+from fbasmon.sources.labels import Source
+from fbasmon.urls import scheme
+
+
+class NotFoundError(SourceError):
+    """HTTP 404, which is also Radar's answer for a time before its first scan."""
 
 
 def time_asked(source: Source, at: datetime | None) -> datetime | None:

@@ -5,21 +5,15 @@ from typing import NamedTuple
 
 from fbasmon.model.snapshot import QuorumSet, Snapshot
 from fbasmon.sources import limits
-from fbasmon.sources.entries import Entry, assemble
-from fbasmon.sources.fields import Fields, node_owner, storable
+from fbasmon.sources.entries import Entry, assemble, keyed_entries
+from fbasmon.sources.fields import Fields, storable
 from fbasmon.sources.radar import has_country_codes, read_node
 from fbasmon.text import plain
 
 
 def read_python_fbas(document: Fields) -> Snapshot:
     """Read `{"validators": [...], "qsets": {...}}`."""
-    items = document.items("validators")
-    limits.check_entries(len(items))
-    validators = []
-    for number, item in enumerate(items, 1):
-        fields = Fields(item, f"validator {number}")
-        key = fields.required("id", fields.key("id"))
-        validators.append((key, Fields(item, node_owner(key))))
+    validators = keyed_entries(document.items("validators"), "id")
     table = _Table(document.child("qsets"), {key for key, _ in validators})
     by_code = has_country_codes([fields.child("attrs") for _, fields in validators])
 
@@ -71,11 +65,11 @@ class _Table:
         if name in parents:
             raise fields.error("", "contains itself, in a cycle")
         path = (*parents, name)
-        limits.check_depth(len(path))
+        limits.check_depth(len(path), owner)
         members = fields.strings("members")
         inner = [self._tree(each, owner, path) for each in members if each in self._definitions]
         levels = 1 + max((tree.levels for tree in inner), default=0)
-        limits.check_depth(levels)
+        limits.check_depth(levels, owner)
         total = len(members) + sum(tree.members for tree in inner)
         _check_members(total)
         quorum_set = QuorumSet(

@@ -83,7 +83,7 @@ def _known_quorum_set(node: Fields) -> QuorumSet | None:
 
 
 def _quorum_set(fields: Fields, level: int) -> QuorumSet:
-    limits.check_depth(level)
+    limits.check_depth(level, fields.owner)
     return QuorumSet(
         fields.integer("threshold"),
         tuple(fields.strings("validators")),

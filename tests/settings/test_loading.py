@@ -31,7 +31,7 @@ def test_with_nothing_given_the_defaults_are_those_of_the_analysis():
     assert settings == Settings()
     assert settings.options == Options()
     assert settings.sources == (DEFAULT_SOURCES["public"],)
-    assert not settings.is_set("budget")
+    assert "budget" not in settings.origins
 
 
 def test_flags_override_variables_which_override_the_file(monkeypatch):
@@ -41,7 +41,7 @@ def test_flags_override_variables_which_override_the_file(monkeypatch):
     settings = from_file("budget = 1\nmemory = 1\nfetch_retries = 1", budget=3.0)
 
     assert (settings.budget, settings.memory, settings.fetch_retries) == (3, 2, 1)
-    assert settings.is_set("fetch_retries")
+    assert "fetch_retries" in settings.origins
 
 
 def test_zero_and_off_override_the_file():
@@ -242,3 +242,10 @@ def test_times_come_out_in_utc_and_whole_seconds(text):
 def test_anything_else_is_not_a_time(text):
     with pytest.raises(UsageError):
         parse_time(text)
+
+
+def test_a_file_whose_code_page_had_to_be_guessed_is_named(tmp_path, caplog):
+    (tmp_path / "old.toml").write_bytes('title = "Zürich"'.encode("cp1252"))
+
+    assert load_settings(tmp_path / "old.toml").title == "Zürich"
+    assert "old.toml is not UTF-8" in caplog.text

@@ -90,6 +90,19 @@ def test_the_command_prints_toml_that_says_where_each_setting_is_from(tmp_path):
     } <= set(done.stdout.splitlines())
 
 
+def test_the_command_checks_the_cron_expression_that_watch_would_use(tmp_path):
+    done = fbasmon("config", cwd=tmp_path, env={"FBASMON_CRON": "0 0 31 2 *"})
+
+    assert done.returncode == 2
+    assert "never comes" in done.stderr
+
+
+def test_a_source_is_printed_with_its_host_and_path():
+    settings = Settings(source=("https://me:hunter2@h.example:8443/stellar/nodes?key=hunter2",))
+
+    assert '"https://***@h.example:8443/stellar/nodes?***"' in in_force(settings)
+
+
 def test_a_misspelt_key_ends_in_one_line_and_exit_2(tmp_path):
     (tmp_path / "fbasmon.toml").write_text("budgte = 5")
 

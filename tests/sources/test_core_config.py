@@ -205,6 +205,7 @@ THREE_DOMAINS = "".join(domain(name, "HIGH", 3) for name in "bcd")
         (table("QUORUM_SET", *keys("a b c d"), percent=50), "a threshold is too low", True),
         (ONE + FOUR, "[QUORUM_SET] overrides [[VALIDATORS]]", True),
         (domain("a", "LOW", 3).replace("HISTORY", "#"), "no validator with HISTORY", True),
+        (VALIDATOR + FOUR_DOMAINS.replace("HIGH", "LOW"), "some QUALITY above LOW", False),
         ("FAILURE_SAFETY=2\n" + FOUR, "FAILURE_SAFETY is 2, but 2 failures can block", False),
         (domain("a", "HIGH", 3).replace("HISTORY", "#", 1), "HISTORY is missing from 1", False),
         (domain("a", "HIGH", 3) + "HTTP_PORT=1", "[[VALIDATORS]] cannot hold HTTP_PORT", False),

@@ -4,6 +4,7 @@ import json
 import time
 from datetime import UTC, datetime, timedelta, timezone
 from email.utils import formatdate
+from urllib.parse import quote
 
 import pytest
 
@@ -134,6 +135,14 @@ def test_credentials_follow_a_redirect_within_their_server_only():
     login = "Basic " + base64.b64encode(f"ada:{PASSWORD}@".encode()).decode()
     assert [request.headers["Authorization"] for request in server.requests] == [login] * 3
     assert (other.requests[0].path, other.requests[0].headers["Authorization"]) == ("/", None)
+
+
+@pytest.mark.parametrize("written", ["пароль", quote("пароль")])
+def test_a_password_is_sent_as_utf_8_whether_or_not_it_is_percent_encoded(written):
+    with HttpServer(GOOD) as server:
+        load(server.url.replace("//", f"//ada:{written}@"))
+    sent = server.requests[0].headers["Authorization"].removeprefix("Basic ")
+    assert base64.b64decode(sent).decode() == "ada:пароль"
 
 
 def test_fallbacks_are_tried_in_order_until_one_gives_a_network(tmp_path):

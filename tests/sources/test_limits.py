@@ -1,8 +1,11 @@
 import gzip
 import json
+import re
+import sys
 
 import pytest
 
+from fbasmon.sources.decoding import decode
 from tests.sources.support import entry, key, samples
 
 MB = 2**20
@@ -76,7 +79,8 @@ def python_fbas_nested(levels):
 @pytest.mark.parametrize("nested", [radar_nested, core_nested, python_fbas_nested])
 def test_a_quorum_set_may_have_sixteen_levels_and_no_more(read, refuse, nested):
     assert len(list(read(nested(16)).nodes[0].quorum_set.walk())) == 16
-    assert "depth limit is 16 levels" in refuse(nested(17))
+    for levels in (17, 20):
+        assert re.search(r"node \w+: .*depth limit is 16 levels", refuse(nested(levels)))
 
 
 def test_a_list_may_have_50_000_entries_and_no_more(read, refuse):
@@ -95,6 +99,14 @@ def test_an_input_may_have_64_mb_and_no_more_also_once_unpacked(read, refuse):
     assert len(read(gzip.compress(full, 1)).nodes) == 1
     assert "limit is 64 MB" in refuse(gzip.compress(full + b" ", 1))
     assert "limit is 64 MB" in refuse(full + b" ")
+
+
+def test_one_emoji_does_not_make_a_large_input_take_four_times_its_size(read):
+    text = json.dumps([entry("a", name="é 🚀")], ensure_ascii=False)
+    data = text.encode().ljust(17 * MB)
+
+    assert sys.getsizeof(decode(data).text) < 1.1 * len(data)
+    assert read(data) == read(text)
 
 
 def test_millions_of_tiny_values_are_refused_before_they_are_parsed(refuse):

@@ -34,6 +34,9 @@ def objections(
         yield f"the quorum set has more than {_MAX_KEYS:,} keys"
 
     automatic = "QUORUM_SET" not in settings.values
+    all_low = all(each.quality is Quality.LOW for each in validators)
+    if automatic and all_low and settings.flag("NODE_IS_VALIDATOR"):
+        yield "a validator needs some QUALITY above LOW"
     one_domain = automatic and len({each.home_domain for each in validators}) == 1
     lowest = (majority if one_domain else two_thirds)(quorum_set.size)
     safety = settings.values.get("FAILURE_SAFETY")
