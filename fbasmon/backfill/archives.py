@@ -1,10 +1,12 @@
 """Where past snapshots come from: files, or a source that answers `?at=`."""
 
+import logging
 import re
 import time
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Protocol
@@ -20,6 +22,7 @@ _DATE = re.compile(
     r"(?:[T_ -]?(\d\d)[-_:.]?(\d\d)(?:[-_:.]?(\d\d))?)?(?!\d)"
 )
 _FAILURES_IN_A_ROW = 5
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -99,7 +102,7 @@ def time_in_name(name: str) -> datetime | None:
     return None
 
 
-@dataclass(frozen=True)
+@dataclass
 class Scans:
     """The source's newest scan at each step from `since` to `until`, one request at a time."""
 
@@ -109,41 +112,68 @@ class Scans:
     every: timedelta
     pause: float
     """Seconds between an answer and the next request."""
+    _probed: dict[int, Past | SourceError] = field(default_factory=dict, init=False)
+    _has_asked: bool = field(default=False, init=False)
 
     def __len__(self) -> int:
         return (self.until - self.since) // self.every + 1
 
     def read(self, store: Store) -> Iterator[Past | SourceError | None]:
-        """Yield each scan. A step that already has a run costs no request."""
-        pause, failures = 0.0, 0
-        for step in range(len(self)):
-            at = self.since + step * self.every
-            if (run := store.run_at(at)) and at - run.time < self.every:
+        """Yield each scan. No step is asked for twice, and none that already has a run."""
+        first = self._first_step(store)
+        if first == len(self):
+            yield SourceError(f"No step has a scan. {self._probed[first - 1]}, or the dates.")
+            return
+        if first:
+            _log.warning("fbasmon: The source has no scan up to %s.", self._clock(first - 1))
+        failures = 0
+        for step in range(first, len(self)):
+            if self._is_stored(store, step):
                 yield None
                 continue
-            time.sleep(pause)
-            pause = self.pause
-            try:
-                past = self._fetch(at)
-            except SourceError as error:
-                failures += 1
-                yield SourceError(f"{at:%Y-%m-%d %H:%M:%S} UTC: {error}")
-            else:
-                failures = 0
-                yield None if store.holds(past.snapshot, past.time) else past
+            answer = self._probed.pop(step, None) or self._ask(step)
+            failures = failures + 1 if isinstance(answer, SourceError) else 0
+            known = isinstance(answer, Past) and store.holds(answer.snapshot, answer.time)
+            yield None if known else answer
             if failures == _FAILURES_IN_A_ROW and step + 1 < len(self):
                 yield SourceError(
-                    f"Gave up after {failures} failures in a row. Repeat the command to go on, "
-                    "with a later --since if the source has nothing that old."
+                    f"Gave up after {failures} failures in a row. Repeat the command to go on."
                 )
                 return
 
-    def _fetch(self, at: datetime) -> Past:
-        snapshot, label = sources.load_first(
-            self.settings.sources,
-            organizations=self.settings.organizations,
-            at=at,
-            timeout=self.settings.fetch_timeout,
-            retries=self.settings.fetch_retries,
-        )
-        return Past(snapshot, snapshot.time or at, label)
+    def _first_step(self, store: Store) -> int:
+        """Find where the source's archive starts, in few requests: until then it answers 404."""
+
+        def has_started(step: int) -> bool:
+            if self._is_stored(store, step):
+                return True
+            self._probed[step] = self._ask(step)
+            return not isinstance(self._probed[step], sources.NotFoundError)
+
+        return 0 if has_started(0) else bisect_left(range(len(self)), True, lo=1, key=has_started)
+
+    def _time(self, step: int) -> datetime:
+        return self.since + step * self.every
+
+    def _clock(self, step: int) -> str:
+        return f"{self._time(step):%Y-%m-%d %H:%M:%S} UTC"
+
+    def _is_stored(self, store: Store, step: int) -> bool:
+        run = store.run_at(self._time(step))
+        return run is not None and self._time(step) - run.time < self.every
+
+    def _ask(self, step: int) -> Past | SourceError:
+        if self._has_asked:
+            time.sleep(self.pause)
+        self._has_asked = True
+        try:
+            snapshot, label = sources.load_first(
+                self.settings.sources,
+                organizations=self.settings.organizations,
+                at=self._time(step),
+                timeout=self.settings.fetch_timeout,
+                retries=self.settings.fetch_retries,
+            )
+        except SourceError as error:
+            return type(error)(f"{self._clock(step)}: {error}")
+        return Past(snapshot, snapshot.time or self._time(step), label)

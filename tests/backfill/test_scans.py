@@ -70,11 +70,30 @@ def test_a_failed_step_is_named_and_a_repeat_asks_only_for_what_is_lacking(tmp_p
 
 
 def test_a_source_that_keeps_failing_is_left_in_peace(tmp_path):
-    with HttpServer(radar) as server:
+    with HttpServer(Reply(status=403)) as server:
         done = fbasmon(*arguments(server, since="2020-01-01"), cwd=tmp_path)
 
     assert (done.returncode, len(server.requests)) == (1, 5)
-    assert "later --since" in done.stderr
+    assert "Gave up" in done.stderr
+
+
+def test_the_years_before_the_sources_first_scan_cost_few_requests_and_are_no_failure(tmp_path):
+    with HttpServer(radar) as server:
+        done = fbasmon(*arguments(server, since="2020-01-01"), cwd=tmp_path)
+
+    assert done.returncode == 0
+    assert "no scan up to 2023-12-31 00:00:00 UTC" in done.stderr
+    assert len(set(map(asked, server.requests))) == len(server.requests) <= 16
+    assert stored(tmp_path) == IDS
+
+
+def test_an_address_that_has_no_scan_at_all_is_a_failure(tmp_path):
+    with HttpServer(Reply(status=404)) as server:
+        done = fbasmon(*arguments(server, since="2020-01-01"), cwd=tmp_path)
+
+    assert done.returncode == 1
+    assert "HTTP 404 Not Found; check the address, or the dates" in done.stderr
+    assert len(server.requests) <= 12
 
 
 def test_a_source_that_ignores_the_time_adds_no_run(tmp_path):
