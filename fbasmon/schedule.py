@@ -4,6 +4,7 @@ Each run is a process of its own. So it can be ended at any moment, which the st
 survive, and nothing that it leaks or breaks reaches the next.
 """
 
+import math
 import signal
 import subprocess
 import sys
@@ -24,6 +25,8 @@ from fbasmon.store.directory import LOCK_WAIT
 
 DEFAULT_INTERVAL = timedelta(hours=1)
 _POLL = 0.1
+_GRACE = 3.0
+"""Seconds that a run may go on after SIGTERM. Most need no more, and a restart then loses none."""
 _ALERTS_REACHED_FAIL_ON = 3
 
 
@@ -51,6 +54,7 @@ class Watch:
         self._deadline = deadline
         self._due = False
         self._stopping = False
+        self._kill_at = math.inf
 
     def run(self) -> int:
         """Run at once and then as scheduled. Return 0 when stopped, or 2 for a wrong usage."""
@@ -79,8 +83,10 @@ class Watch:
     def _fall_due(self) -> None:
         self._due = True
 
-    def _stop(self, *_: object) -> None:
+    def _stop(self, number: int, _frame: object) -> None:
         self._stopping = True
+        grace = _GRACE if number == signal.SIGTERM else 0
+        self._kill_at = min(self._kill_at, time.monotonic() + grace)
 
     @contextmanager
     def _stopped_by_signals(self) -> Iterator[None]:
@@ -103,7 +109,7 @@ class Watch:
             _say(f"The run could not start: {error.strerror}.")
             return None
         end = time.monotonic() + self._deadline
-        while not self._stopping and time.monotonic() < end:
+        while time.monotonic() < min(end, self._kill_at):
             with suppress(subprocess.TimeoutExpired):
                 code = process.wait(_POLL)
                 if code not in (0, _ALERTS_REACHED_FAIL_ON) and not self._stopping:

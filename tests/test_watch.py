@@ -11,6 +11,8 @@ import pytest
 import typer
 
 from fbasmon.cli.app import build_app
+from fbasmon.schedule import Watch, trigger_for
+from fbasmon.settings import Settings
 from fbasmon.store import Store
 from tests.http_server import HttpServer, Reply
 from tests.store.history import network
@@ -94,9 +96,18 @@ def test_a_stuck_run_is_ended_and_the_next_one_starts(tmp_path):
     assert process.returncode == 0
 
 
+@pytest.mark.parametrize(("stop", "finishes"), [("SIGTERM", True), ("SIGINT", False)])
+def test_only_sigterm_leaves_a_short_run_the_time_to_finish(tmp_path, stop, finishes):
+    script = f"kill -{stop[3:]} $PPID; sleep 1; touch '{tmp_path}/done'"
+    watch = Watch(["sh", "-c", script], trigger_for(Settings()), deadline=60)
+
+    assert watch.run() == 0
+    assert (tmp_path / "done").exists() == finishes
+
+
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
 def test_a_signal_in_mid_analysis_leaves_no_process_and_no_result(tmp_path, stop):
-    write_nodes(tmp_path / "nodes.json", tier(60, 41))
+    write_nodes(tmp_path / "nodes.json", tier(200, 134))
 
     with watching(tmp_path, "--source", "nodes.json") as process:
         watch = psutil.Process(process.pid)

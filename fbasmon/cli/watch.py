@@ -1,6 +1,7 @@
 """`fbasmon watch`."""
 
 import inspect
+import signal
 import sys
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
@@ -28,6 +29,8 @@ def command(
     **flags: Any,
 ) -> None:
     """Run at once and then on a schedule, until stopped. Takes every flag of run."""
+    # The loop takes over this signal, but loading the scheduler takes a moment.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     from fbasmon import schedule
 
     settings = load_settings(
