@@ -37,15 +37,16 @@ def _is_store(documents: Documents) -> bool:
     with suppress(DamageError):
         if (found := documents.read(MARKER, _parse_marker)) > FORMAT:
             raise StoreError(
-                f"The store in {documents.root} has format {found}, which is newer than format "
+                f"The store in {documents.root} has format {found:g}, which is newer than format "
                 f"{FORMAT} of this fbasmon. Nothing was changed. Upgrade fbasmon to use it."
             )
     return True
 
 
-def _parse_marker(data: bytes) -> int:
-    found: int = json.loads(data)["format"]
-    require(type(found) is int and found >= 1)
+def _parse_marker(data: bytes) -> float:
+    # However a later release writes its number, as "2" or 1.1 too, it must not pass for damage.
+    found = float(json.loads(data)["format"])
+    require(found >= 1)
     return found
 
 

@@ -19,7 +19,7 @@ SCRATCH = ".fbasmon"
 COPY = r"(?:\.(?P<copy>\d+))?\.json"
 """How a file's name ends. `NAME.2.json` stands in for a damaged `NAME.json`, and so on."""
 
-_MALFORMED = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
+_MALFORMED = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
 _log = logging.getLogger(__name__)
 T = TypeVar("T")
 

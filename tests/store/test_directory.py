@@ -91,6 +91,14 @@ def test_a_newer_format_is_refused_untouched(tmp_path, command):
     assert contents(tmp_path / "data") == {"fbasmon-store.json": b'{"format": 2}'}
 
 
+@pytest.mark.parametrize("number", ["99", '"99"', "1.5"])
+def test_a_newer_format_does_not_pass_for_damage_however_it_is_written(tmp_path, number):
+    (tmp_path / "fbasmon-store.json").write_text(f'{{"format": {number}}}')
+
+    with pytest.raises(StoreError, match="newer"), Store.writing(tmp_path):
+        pass
+
+
 def test_reading_where_there_is_no_store_creates_nothing(tmp_path):
     with pytest.raises(StoreError, match="There is no store"):
         Store.open(tmp_path / "data")
