@@ -32,5 +32,8 @@ jobs:
         env:
           PYTEST_ADDOPTS: -m "not shared"
         run: |
+          # The runner comes with Chrome, and Ubuntu's chromium is only a snap.
+          CHROMIUM="$(command -v google-chrome)"
+          export CHROMIUM
           echo "The tests on real snapshots were not run: the data is not on GitHub." >> "$GITHUB_STEP_SUMMARY"
           bash .ci/run
