@@ -76,7 +76,7 @@ class Journal:
 
     def deliver(self, time: datetime) -> tuple[str, ...]:
         """Send each target what it is owed, and return the failures."""
-        delivery = notify.deliver(self._state["outbox"], (), self._settings, time=time, page=None)
+        delivery = notify.deliver(self._state["outbox"], self._settings, time=time)
         self._state["outbox"] = delivery.outbox
         self._store.save_state(_STATE, self._state)
         return delivery.failures

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import Any
+from typing import Self
 
-from fbasmon import github, notify, report, sources
+from fbasmon import notify, report, sources
 from fbasmon.changes import Step, advance, resuming
 from fbasmon.changes.library import Progress
-from fbasmon.demo import history
 from fbasmon.errors import FbasmonError, SourceError
 from fbasmon.journal import Journal
 from fbasmon.model.events import Alert, Change
@@ -18,15 +17,6 @@ from fbasmon.model.snapshot import Snapshot
 from fbasmon.settings import Settings
 from fbasmon.store import Store
 
-_DEMO_SETTINGS: dict[str, Any] = {
-    "data": Path("demo/data"),
-    "site": Path("demo/site"),
-    "site_url": None,
-    "title": None,
-    "anchors": (),
-    "watch_list": (),
-}
-_DEMO_SOURCE = "demo"
 _CLOCK_SKEW = timedelta(hours=1)
 
 
@@ -45,41 +35,20 @@ class Outcome:
     """Where the site is, if it was published."""
     failures: tuple[str, ...] = ()
     """A line for each thing that could not be done."""
-    story: tuple[Step, ...] = ()
-    """The earlier runs that the demo played."""
+
+    @classmethod
+    def of(cls, step: Step, stored: Run) -> Self:
+        """The outcome of a step, at the time that the store gave it."""
+        observation = replace(step.observation, time=stored.time)
+        return cls(observation, step.changes, step.alerts, step.open_alerts)
 
 
-def run(
-    settings: Settings,
-    *,
-    time: datetime | None = None,
-    demo: bool = False,
-    progress: Progress = None,
-) -> Outcome:
+def run(settings: Settings, *, time: datetime | None = None, progress: Progress = None) -> Outcome:
     """Fetch, analyse, store, publish and deliver. A failure of one stage spares those it can."""
-    try:
-        if demo:
-            outcome = _play_demo(_for_demo(settings), time or _clock(), progress)
-        else:
-            outcome = _with_heartbeat(_monitor(settings, time, progress), settings)
-    except FbasmonError as error:
-        github.report(None, (), (), (), str(error))
-        raise
-    failure = " ".join(outcome.failures) or None
-    changes = () if outcome.is_past else outcome.changes
-    github.report(outcome.observation, changes, outcome.alerts, outcome.open_alerts, failure)
-    return outcome
-
-
-def _clock() -> datetime:
-    return datetime.now(UTC).replace(microsecond=0)
-
-
-def _monitor(settings: Settings, time: datetime | None, progress: Progress) -> Outcome:
     notify.check_targets(settings.notify)
     fetched = _fetch(settings, progress)
     with Store.writing(settings.data) as store:
-        journal, now = Journal(store, settings), time or _clock()
+        journal, now = Journal(store, settings), time or clock()
         shown = tuple(store.open_alerts())
         if isinstance(fetched, SourceError):
             idle = resuming.no_fetch(journal.memory, str(fetched), now, settings)
@@ -89,15 +58,18 @@ def _monitor(settings: Settings, time: datetime | None, progress: Progress) -> O
             outcome = _take(*fetched, time, store, journal, settings, progress)
 
         if outcome.observation or (journal.latest and _news(shown) != _news(outcome.open_alerts)):
-            outcome = _publish(outcome, store, settings, progress)
+            outcome = publish(outcome, store, settings, progress)
         _tell(progress, "Sending alerts")
         sent_at = outcome.observation.time if outcome.observation and not outcome.is_past else now
-        return replace(outcome, failures=(*outcome.failures, *journal.deliver(sent_at or now)))
+        failures = (*outcome.failures, *journal.deliver(sent_at or now))
+    if settings.heartbeat and not failures and (failure := notify.heartbeat(settings.heartbeat)):
+        failures = (failure,)
+    return replace(outcome, failures=failures)
 
 
-def _with_heartbeat(outcome: Outcome, settings: Settings) -> Outcome:
-    failure = settings.heartbeat and notify.heartbeat(settings.heartbeat, ok=not outcome.failures)
-    return replace(outcome, failures=(*outcome.failures, failure)) if failure else outcome
+def clock() -> datetime:
+    """Return the present, to the second."""
+    return datetime.now(UTC).replace(microsecond=0)
 
 
 def _news(open_alerts: Sequence[OpenAlert]) -> list[tuple[str, str]]:
@@ -132,7 +104,7 @@ def _take(
     progress: Progress,
 ) -> Outcome:
     """Judge and store a snapshot, as the present or as a piece of the past."""
-    now = time or _clock()
+    now = time or clock()
     asked = (time or snapshot.time or now).astimezone(UTC).replace(microsecond=0)
     frontier = journal.frontier
     # One run dated in the future must not turn every later one into history.
@@ -140,7 +112,7 @@ def _take(
     if is_dated and frontier and asked < frontier:
         step = _insert(snapshot, source, asked, store, settings, progress)
         if time:
-            idle = resuming.as_it_stands(journal.memory, _clock(), settings)
+            idle = resuming.as_it_stands(journal.memory, clock(), settings)
         else:
             idle = resuming.no_news(journal.memory, frontier, now, settings)
         journal.note(idle, now)
@@ -151,12 +123,7 @@ def _take(
     if journal.latest and at == journal.latest.time and not (time or snapshot.time):
         at += timedelta(seconds=1)
     step = advance(journal.memory, snapshot, at, settings, store, now=now, progress=progress)
-    return _outcome(step, journal.add(step, source, asked if is_dated else at))
-
-
-def _outcome(step: Step, stored: Run) -> Outcome:
-    observation = replace(step.observation, time=stored.time)
-    return Outcome(observation, step.changes, step.alerts, step.open_alerts)
+    return Outcome.of(step, journal.add(step, source, asked if is_dated else at))
 
 
 def _insert(
@@ -180,7 +147,8 @@ def _insert(
     return step
 
 
-def _publish(outcome: Outcome, store: Store, settings: Settings, progress: Progress) -> Outcome:
+def publish(outcome: Outcome, store: Store, settings: Settings, progress: Progress) -> Outcome:
+    """Build the site, and note in the outcome where it is or why it failed."""
     _tell(progress, "Building the site")
     try:
         report.publish(store, settings.site, settings)
@@ -191,33 +159,3 @@ def _publish(outcome: Outcome, store: Store, settings: Settings, progress: Progr
     else:
         return replace(outcome, site=settings.site)
     return replace(outcome, failures=(*outcome.failures, failure))
-
-
-def _for_demo(settings: Settings) -> Settings:
-    """Keep the invented network away from whatever a file or a variable set up for the real one."""
-    flagged = {name for name, origin in settings.origins.items() if origin.startswith("--")}
-    own = {name: value for name, value in _DEMO_SETTINGS.items() if name not in flagged}
-    return replace(settings, notify=(), **own)
-
-
-def _play_demo(settings: Settings, end: datetime, progress: Progress) -> Outcome:
-    report.check_site(settings.site, demo=True)
-    with Store.writing(settings.data, demo=True) as store:
-        journal = Journal(store, settings)
-        steps = []
-        for snapshot, time in _untold(store.runs(), end):
-            _tell(progress, f"Playing {time:%Y-%m-%d}")
-            steps.append(advance(journal.memory, snapshot, time, settings, store))
-            stored = journal.add(steps[-1], _DEMO_SOURCE, time)
-        outcome = replace(_outcome(steps[-1], stored), story=tuple(steps[:-1]))
-        return _publish(outcome, store, settings, progress)
-
-
-def _untold(runs: Sequence[Run], end: datetime) -> list[tuple[Snapshot, datetime]]:
-    """Return the rest of the demo's story or, once that is told, one more look at its end."""
-    story = [(replace(each, time=None), each.time or end) for each in history(end)]
-    if not runs:
-        return story
-    shift = runs[0].time - story[0][1]
-    rest = [(snapshot, time + shift) for snapshot, time in story if time + shift > runs[-1].time]
-    return rest or [(story[-1][0], max(end, runs[-1].time))]

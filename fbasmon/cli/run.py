@@ -11,12 +11,13 @@ import typer
 from fbasmon.cli import events, options
 from fbasmon.cli.progress import status
 from fbasmon.cli.result_table import print_summary
-from fbasmon.errors import UsageError
+from fbasmon.errors import FbasmonError, UsageError
 from fbasmon.model.history import Observation
 from fbasmon.settings import Settings, load_settings, parse_time
 from fbasmon.text import plain
 
 if TYPE_CHECKING:
+    from fbasmon.changes import Step
     from fbasmon.monitor import Outcome
 
 
@@ -64,19 +65,31 @@ def command(
 
 def execute(settings: Settings, *, time: datetime | None, demo: bool, as_json: bool) -> int:
     """Do one run, print what came of it, and return the exit code."""
-    from fbasmon import monitor
+    from fbasmon import demo_run, github, monitor
 
-    with status() as progress:
-        outcome = monitor.run(settings, time=time, demo=demo, progress=progress)
+    story: list[Step] = []
+    try:
+        with status() as progress:
+            if demo:
+                story, outcome = demo_run.play(settings, end=time, progress=progress)
+            else:
+                outcome = monitor.run(settings, time=time, progress=progress)
+    except FbasmonError as error:
+        github.report(None, (), (), (), str(error))
+        raise
+    changes, failures = () if outcome.is_past else outcome.changes, " ".join(outcome.failures)
+    github.report(outcome.observation, changes, outcome.alerts, outcome.open_alerts, failures)
     if outcome.observation is None:
-        _warn(" ".join(outcome.failures))
+        _warn(failures)
         return 1
     if outcome.is_past:
         _warn("The store has later runs, so this one joins the history and raises no alert.")
     if as_json:
         _print_json(outcome, outcome.observation)
     else:
-        _print_text(outcome, outcome.observation, demo)
+        if demo:
+            _print_story(story)
+        _print_text(outcome, outcome.observation)
     for failure in outcome.failures:
         _warn(failure)
     if outcome.failures:
@@ -94,16 +107,17 @@ def _print_json(outcome: Outcome, observation: Observation) -> None:
     options.print_json({"time": time, "result": observation.result, **found})
 
 
-def _print_text(outcome: Outcome, observation: Observation, demo: bool) -> None:
-    if demo:
-        print("A demo: the network, its organizations and their history are all invented.")
-    for step in outcome.story:
+def _print_story(story: list[Step]) -> None:
+    print("A demo: the network, its organizations and their history are all invented.")
+    for step in story:
         if step.alerts:
             events.print_heading(f"{step.observation.time:%Y-%m-%d}")
             for alert in step.alerts:
                 events.print_alert(alert)
-    if demo:
-        print()
+    print()
+
+
+def _print_text(outcome: Outcome, observation: Observation) -> None:
     print(f"Run of {observation.time:%Y-%m-%d %H:%M:%S} UTC")
     print_summary(observation.snapshot, observation.result)
     events.print_events(outcome.changes, outcome.alerts, outcome.open_alerts, dated=True)

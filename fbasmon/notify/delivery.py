@@ -7,11 +7,10 @@ from functools import partial
 from typing import Any
 
 from fbasmon.errors import UsageError
-from fbasmon.model.events import Alert
 from fbasmon.notify.deadline import attempt_all
 from fbasmon.notify.message import Message
 from fbasmon.notify.notice import Notice
-from fbasmon.notify.outbox import Backlog, Outbox, enqueue
+from fbasmon.notify.outbox import Backlog, Outbox
 from fbasmon.settings import Settings
 from fbasmon.settings.masking import mask_secret
 
@@ -42,16 +41,9 @@ def check_targets(urls: Sequence[str]) -> None:
             raise UsageError(f"{_label(url, urls)} is not a valid Apprise URL. {advice}") from None
 
 
-def deliver(
-    outbox: Mapping[str, Any],
-    alerts: Sequence[Alert],
-    settings: Settings,
-    *,
-    time: datetime,
-    page: str | None,
-) -> Delivery:
-    """Send each target one message with these alerts and any that it missed before."""
-    box = Outbox.from_json(enqueue(outbox, alerts, settings, time=time, page=page))
+def deliver(outbox: Mapping[str, Any], settings: Settings, *, time: datetime) -> Delivery:
+    """Send each target one message with all that `enqueue` has left it owed."""
+    box = Outbox.from_json(outbox)
     messages = {
         url: Message(backlog, settings, time)
         for url in settings.notify

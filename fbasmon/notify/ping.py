@@ -6,13 +6,12 @@ from fbasmon import __version__
 from fbasmon.notify import deadline
 
 
-def heartbeat(url: str, *, ok: bool) -> str | None:
-    """Request the URL if the run went well. Return a printable failure, if there was one.
+def heartbeat(url: str) -> str | None:
+    """Request the URL, and return a printable failure if there was one.
 
-    Services differ in how a failure is reported, but every one of them understands silence.
+    This is only for a run that went well. Services differ in how a failure is reported, but every
+    one of them understands silence.
     """
-    if not ok:
-        return None
     [failure] = deadline.attempt_all([partial(_request, url)])
     return failure and f"The heartbeat failed: {failure}. Check the heartbeat setting."
 

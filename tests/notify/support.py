@@ -4,7 +4,7 @@ import json
 from datetime import UTC, datetime, timedelta
 
 from fbasmon.model.events import Alert
-from fbasmon.notify import deliver
+from fbasmon.notify import deliver, enqueue
 from fbasmon.settings import Settings
 
 START = datetime(2026, 1, 5, 12, tzinfo=UTC)
@@ -30,9 +30,8 @@ class Monitor:
 
     def run(self, *alerts):
         page = f"runs/{self.time:%H}.html"
-        delivery = deliver(
-            json.loads(self.stored), alerts, self.settings, time=self.time, page=page
-        )
+        owed = enqueue(json.loads(self.stored), alerts, self.settings, time=self.time, page=page)
+        delivery = deliver(owed, self.settings, time=self.time)
         self.stored = json.dumps(delivery.outbox)
         self.time += timedelta(hours=1)
         return delivery.failures

@@ -225,9 +225,8 @@ def test_a_test_message_needs_a_target(server, tmp_path):
     assert fbasmon("test-notify", "--notify", webhook(server), cwd=tmp_path).returncode == 0
 
 
-def test_the_heartbeat_beats_only_after_a_good_run(server):
-    assert heartbeat(f"{server.url}/good", ok=True) is None
-    assert heartbeat(f"{server.url}/bad", ok=False) is None
+def test_the_heartbeat_is_one_request(server):
+    assert heartbeat(f"{server.url}/good") is None
     assert [request.path for request in server.requests] == ["/good"]
 
 
@@ -238,6 +237,6 @@ def test_the_heartbeat_beats_only_after_a_good_run(server):
 def test_a_failed_heartbeat_gives_the_reason_and_not_the_url(monkeypatch, reply, reason):
     monkeypatch.setattr(deadline, "SECONDS", 1)
     with HttpServer(reply) as server:
-        failure = heartbeat(f"{server.url}/hunter2", ok=True)
+        failure = heartbeat(f"{server.url}/hunter2")
 
     assert failure == f"The heartbeat failed: {reason}. Check the heartbeat setting."
