@@ -29,7 +29,7 @@ class Attribution:
     def explain(self, regression: Regression) -> str | None:
         """Return the cause as a sentence, or `None` if no edit is known to be one."""
         before = regression.since
-        if before is None or regression.shows_in(before.result) is not False:
+        if before is None or regression.shows_in(before) is not False:
             return None
         suspects, sequels = self._suspects(regression, before)
         if len(suspects) <= 1:
@@ -39,8 +39,10 @@ class Attribution:
             """Whether the regression shows in each suspect's trial, which undoes these edits."""
             networks = [self._without([*each, *sequels], before.snapshot) for each in undone]
             results = self._trials.results(networks, regression.depth)
-            shown = (regression.shows_in(each) if each else None for each in results)
-            return dict(zip(suspects, shown, strict=True))
+            return {
+                edit: regression.shows_in(Observation(network, result)) if result else None
+                for edit, network, result in zip(suspects, networks, results, strict=True)
+            }
 
         persists = shows_without([edit] for edit in suspects)
         if needed := [edit for edit in suspects if persists[edit] is False]:

@@ -93,12 +93,10 @@ def _quorum_sets(pair: Pair) -> Iterator[Edit]:
     edit_of = {(a, b): (describe(a, b, pair.new), a.listed ^ b.listed) for a, b in versions}
 
     def edit(key: str) -> tuple[str, frozenset[str]]:
-        if new[key].listed == {key} != old[key].listed:
-            return (
-                f"threshold {old[key].threshold} → {new[key].threshold}; dropped all others",
-                frozenset(),
-            )
-        return edit_of[old[key], new[key]]
+        was, now = old[key], new[key]
+        if now.listed == {key} != was.listed and was.threshold != now.threshold:
+            return f"threshold {was.threshold} → {now.threshold}; dropped all others", frozenset()
+        return edit_of[was, now]
 
     for (words, _), keys in grouped(edited, edit):
         whose = "its quorum set" if len(keys) == 1 else "their quorum sets"

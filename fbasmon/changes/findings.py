@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fbasmon.model.events import Alert, Severity
 from fbasmon.model.history import Observation
 from fbasmon.model.options import Depth
-from fbasmon.model.result import Result
+from fbasmon.model.result import Verdict
 
 
 @dataclass(frozen=True)
@@ -15,8 +15,8 @@ class Regression:
 
     since: Observation | None
     depth: Depth
-    shows_in: Callable[[Result], bool | None]
-    """Whether a result has the regression, or `None` if it lacks the figure."""
+    shows_in: Callable[[Observation], bool | None]
+    """Whether a network has the regression, or `None` if it lacks the figure."""
     labels: tuple[str, ...] = ()
     """The kinds of edit, besides those to quorum sets, that could have caused it."""
     suspects: frozenset[str] = frozenset()
@@ -72,6 +72,16 @@ Finding = Event | Condition | Recovery
 def condition_name(rule: str, topic: str) -> str:
     """Return the key of a condition."""
     return f"{rule}:{topic}" if topic else rule
+
+
+def has_verdict(verdict: Verdict) -> Callable[[Observation], bool | None]:
+    """Return the `shows_in` of a regression that consists in this verdict."""
+
+    def shows_in(trial: Observation) -> bool | None:
+        found = trial.result["verdict"]
+        return None if found == "unknown" else found == verdict
+
+    return shows_in
 
 
 def raised(rule: str, severity: Severity, message: str, keys: Iterable[str] = ()) -> Alert:

@@ -106,6 +106,12 @@ def test_an_organization_that_is_dropped_and_leaves_is_blamed_on_the_dropping(mo
     assert "left" not in cause
 
 
+def test_a_purchase_that_is_undone_gives_the_top_tier_its_organization_back(monitor):
+    after = edit(sold(GOOD, keys(6), 5), ["org0-1"], quorum_set=replace(TRUST, threshold=8))
+    cause = only(monitor(GOOD, after), "top-tier-changed").cause
+    assert cause.startswith("Cause: Org6 node 1, Org6 node 2 and Org6 node 3 passed from")
+
+
 def test_one_worker_finds_the_guilty_among_five_edits_to_the_real_network(
     shared, monitor, monkeypatch
 ):

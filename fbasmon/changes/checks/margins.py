@@ -9,7 +9,7 @@ from fbasmon.changes.figures import KINDS, VERBS, Kind, Unit
 from fbasmon.changes.findings import Condition, Event, Finding, Recovery, Regression, raised
 from fbasmon.changes.scene import Scene
 from fbasmon.model.history import Observation
-from fbasmon.model.result import Margin, Result
+from fbasmon.model.result import Margin
 from fbasmon.text import listing
 
 _LABELS = {"organizations": "organization", "countries": "country", "isps": "isp"}
@@ -32,9 +32,9 @@ class _Fall:
         """The fall as such or, with `at_most`, the fall to that size."""
         limit = figures.size(self.before) - 1 if at_most is None else at_most
 
-        def shows_in(result: Result) -> bool | None:
-            found = figures.margin(result, self.unit, self.kind)
-            if result["verdict"] in ("split", "no-quorum"):
+        def shows_in(trial: Observation) -> bool | None:
+            found = figures.margin(trial.result, self.unit, self.kind)
+            if trial.result["verdict"] in ("split", "no-quorum"):
                 return True
             return None if found is None else found["size"] is not None and found["size"] <= limit
 

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from fbasmon.analysis.fbas import greatest_quorum
 from fbasmon.changes import figures
-from fbasmon.changes.findings import Condition, Finding, Recovery, Regression, raised
+from fbasmon.changes.findings import Condition, Finding, Recovery, Regression, has_verdict, raised
 from fbasmon.changes.scene import Scene
-from fbasmon.model.result import Result
 
 
 def halted(scene: Scene) -> Iterator[Finding]:
@@ -16,15 +15,15 @@ def halted(scene: Scene) -> Iterator[Finding]:
         message = (
             "The network has halted: its quorum sets allow no quorum, even with every node up."
         )
-        regression = Regression(scene.baseline("verdict"), "verdict", _has_no_quorum)
+        regression = Regression(scene.baseline("verdict"), "verdict", has_verdict(verdict))
         yield Condition(raised(rule, "critical", message), regression, scene.scope(rule))
         return
     vital = _vital(scene)
     if vital.isdisjoint(scene.working):
         down = vital & snapshot.down
         message = (
-            f"The network has halted. Not validating: {scene.words.counted(down)}. "
-            f"The other {len(vital - down)} of {len(vital)} nodes hold no quorum."
+            f"The network has halted: there is no quorum with {len(vital - down)} of {len(vital)} "
+            f"nodes left. Not validating: {scene.words.counted(down)}."
         )
         yield Condition(raised(rule, "critical", message, down), scope=scene.scope(rule) | down)
     elif verdict != "unknown":
@@ -37,12 +36,8 @@ def _vital(scene: Scene) -> frozenset[str]:
     """The nodes among which the network's own quorums lie: during a split, those of both sides."""
     if figures.comparable(scene.result):
         return scene.core
-    known = (scene.core | scene.options.anchors).intersection(scene.snapshot.quorum_sets)
+    known = scene.core.union(scene.options.anchors).intersection(scene.snapshot.quorum_sets)
     return known or frozenset(scene.snapshot.quorum_sets)
-
-
-def _has_no_quorum(result: Result) -> bool | None:
-    return None if result["verdict"] == "unknown" else result["verdict"] == "no-quorum"
 
 
 def live_margin(scene: Scene) -> Iterator[Finding]:

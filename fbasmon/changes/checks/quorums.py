@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from fbasmon.analysis.fbas import reachable, trust_graph
-from fbasmon.changes.findings import Condition, Finding, Recovery, Regression, raised
+from fbasmon.changes.findings import Condition, Finding, Recovery, Regression, has_verdict, raised
 from fbasmon.changes.scene import Scene
-from fbasmon.model.result import Result
+from fbasmon.model.history import Observation
 
 
 def intersection_lost(scene: Scene) -> Iterator[Finding]:
@@ -24,16 +24,17 @@ def intersection_lost(scene: Scene) -> Iterator[Finding]:
         )
         # The two quorums are one example of many. A new example is no news, but a new rebel is.
         trusted = reachable(trust_graph(scene.snapshot.quorum_sets), scene.core)
-        rebels = (trusted | scene.options.anchors).intersection(result["excluded"])
+        rebels = trusted.union(scene.options.anchors).intersection(result["excluded"])
         yield Condition(
             raised(rule, "critical", message, [*one, *other]),
-            Regression(scene.baseline("verdict"), "verdict", _is_split, suspects=frozenset(rebels)),
+            Regression(
+                scene.baseline("verdict"),
+                "verdict",
+                has_verdict("split"),
+                suspects=frozenset(rebels),
+            ),
             scope=scene.scope(rule) | (rebels or scene.core),
         )
-
-
-def _is_split(result: Result) -> bool | None:
-    return None if result["verdict"] == "unknown" else result["verdict"] == "split"
 
 
 def stray_quorum(scene: Scene) -> Iterator[Finding]:
@@ -65,7 +66,8 @@ def stray_quorum(scene: Scene) -> Iterator[Finding]:
     elif (selection := result["core_selection"]) and selection["note"]:
         message = f"{message} {selection['note']}"
 
-    def shows_in(other: Result) -> bool | None:
+    def shows_in(trial: Observation) -> bool | None:
+        other = trial.result
         return None if other["verdict"] == "unknown" else not taken.isdisjoint(other["excluded"])
 
     yield Condition(

@@ -11,7 +11,7 @@ from fbasmon.changes.scene import Scene
 from fbasmon.changes.words import Words
 from fbasmon.model.events import Severity
 from fbasmon.model.history import Observation
-from fbasmon.model.result import MEASURES, Measure, Result
+from fbasmon.model.result import MEASURES, Measure
 from fbasmon.text import listing, plural
 
 
@@ -52,8 +52,8 @@ def concentration(scene: Scene) -> Iterator[Finding]:
         f"{leader} {100 * share:.0f} % of the weight."
     )
 
-    def shows_in(result: Result) -> bool | None:
-        value = figures.effective_organizations(result).get(measure)
+    def shows_in(trial: Observation) -> bool | None:
+        value = figures.effective_organizations(trial.result).get(measure)
         return None if value is None else 1 - value / best >= limit
 
     regression = Regression(worst.since, "core", shows_in, ("organization",))
@@ -122,13 +122,12 @@ def top_tier_changed(scene: Scene) -> Iterator[Finding]:
     earlier = scene.words_of(since)
     had = len({earlier.groups["organizations"].get(key) for key in old} - {None})
 
-    def shows_in(result: Result) -> bool | None:
+    def shows_in(trial: Observation) -> bool | None:
         # Count so that nodes of unknown ownership can never make it look like fewer.
-        keys = result["top_tier"]
-        words = earlier if result is since.result else scene.words
-        return None if keys is None else len(words.by_organization(keys)) < had
+        keys, nodes = trial.result["top_tier"], trial.snapshot.by_key
+        return None if keys is None else len({nodes[key].organization or key for key in keys}) < had
 
-    severity: Severity = "warning" if shows_in(scene.result) else "info"
+    severity: Severity = "warning" if shows_in(scene.now) else "info"
     message = top_tier_move(old, new, earlier, scene.words)
     alert = raised("top-tier-changed", severity, message, set(old) ^ set(new))
     yield Event(alert, Regression(since, "margins", shows_in, ("organization",)))
