@@ -69,15 +69,16 @@ class Space:
 
     def _count(self, threshold: int, operands: Sequence[Function]) -> Function:
         threshold -= sum(each.valid() for each in operands)
-        varying = _deepest_first(each for each in operands if each.node_level() is not None)
-        if not 0 < threshold <= len(varying):
+        weights = Counter(each for each in operands if each.node_level() is not None)
+        seen, total = 0, weights.total()
+        if not 0 < threshold <= total:
             return self.true if threshold <= 0 else self.false
         # reached[k]: k of the operands so far are true. Counts that can no longer matter go stale.
         reached = [self.true] + [self.false] * threshold
-        for seen, operand in enumerate(varying, 1):
-            lowest = max(1, threshold - (len(varying) - seen))
-            for k in range(min(seen, threshold), lowest - 1, -1):
-                reached[k] = operand.ite(reached[k - 1], reached[k])
+        for operand in _deepest_first(weights):
+            seen += weights[operand]
+            for k in range(min(seen, threshold), max(0, threshold - (total - seen) - 1), -1):
+                reached[k] = operand.ite(reached[max(0, k - weights[operand])], reached[k])
         return reached[threshold]
 
     def satisfied(

@@ -44,6 +44,12 @@ def test_more_quorums_than_a_float_can_hold():
     assert scores["qs"]["f0"] == pytest.approx(0.25, abs=0.01)
 
 
+def test_a_set_that_repeats_its_keys_a_thousand_times_counts_each_repeat():
+    stranger = Node("stranger", QuorumSet(4000, tuple("abcd" * 1000)))
+    result = analyze_here(Snapshot((*flat_network("abcd", 3).nodes, stranger)))
+    assert result["network"]["quorums"] == "6"
+
+
 def test_ts_does_not_overflow_on_a_huge_component():
     keys = [f"n{n}" for n in range(720)]
     scores = graph_centrality.subgraph(flat_network(keys, 500).quorum_sets)
