@@ -3,6 +3,7 @@
 import doctest
 import json
 from dataclasses import replace
+from hashlib import md5
 
 import pytest
 
@@ -117,6 +118,13 @@ def test_a_stranger_cannot_take_a_trusted_name():
     impostor = api.Node("fake", api.QuorumSet(1, ("fake",)), name="Org0 node 1")
     names = Names(api.Snapshot((*tier().nodes, impostor)))
     assert (names.node("org0-1"), names.node("fake")) == ("Org0 node 1", "Org0 node 1 (fake)")
+
+
+def test_an_organization_keeps_its_name_when_it_buys_another():
+    buyer = md5(b"org1.example").hexdigest()
+    merged = (*tier_keys(0), *tier_keys(1))
+    nodes = (replace(n, organization_id=buyer) if n.key in merged else n for n in tier().nodes)
+    assert Names(api.Snapshot(tuple(nodes))).group("organizations", buyer) == "org1.example"
 
 
 def test_numbers_and_lists_read_well():

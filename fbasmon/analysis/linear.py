@@ -18,17 +18,18 @@ def perron(matrix: Floats) -> Floats:
     ARPACK silently lose every digit. Adding the identity keeps a periodic graph from oscillating.
     """
     power = matrix / (matrix.max() or 1) + np.eye(len(matrix))
-    vector = np.zeros(len(matrix))
+    previous = np.zeros(len(matrix))
     for _ in range(_MOST_SQUARINGS):
         power /= power.max()
         trace = power.trace()
         power = power @ power
-        sums = power.sum(axis=1)
-        previous, vector = vector, sums / sums.max()
+        vector: Floats = power.sum(axis=1)
+        vector /= vector.max()
         # The trace of the square is the square of the trace only once a single eigenvalue is left.
         dominant = abs(power.trace() - trace**2) < 1e-6 * trace**2
         if dominant and np.abs(vector - previous).max() < 1e-10:
-            return vector.astype(float)
+            return vector
+        previous = vector
     raise FbasmonError("its two largest eigenvalues are too close to tell apart in floating point")
 
 

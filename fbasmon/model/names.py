@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from hashlib import md5
 from itertools import takewhile
 
 from fbasmon.model.groups import GROUPINGS, Grouping, fold_isp, groups
@@ -73,9 +74,16 @@ class Names:
             spellings = [node.isp for node in nodes if node.isp and fold_isp(node.isp) == group]
             return _commonest(spellings) or group.title()
         stem = _common_start([node.name or "" for node in nodes]).rstrip(" -_(#")
+        domains = [node.home_domain for node in nodes if node.home_domain]
+        # Radar derives an id from the organization's own domain, which a bought node may not have.
+        own = [
+            each
+            for each in domains
+            if md5(each.encode(), usedforsecurity=False).hexdigest() == group
+        ]
         return (
             self._snapshot.organization_names.get(group)
-            or _commonest([n.home_domain.removeprefix("www.") for n in nodes if n.home_domain])
+            or _commonest([domain.removeprefix("www.") for domain in own or domains])
             or (stem if len(stem) >= 3 else short_key(group))
         )
 
