@@ -12,10 +12,9 @@ def command(
     config: options.Config = None,
 ) -> None:
     """Build the site again from the store, without fetching or analysing."""
-    from fbasmon.report import publish
+    from fbasmon.report import republish
     from fbasmon.store import Store
 
     settings = load_settings(config, data=data, site=site, site_url=site_url)
-    store = Store.open(settings.data)
-    publish(store, settings.site, settings, rebuild=True)
+    store = republish(lambda: Store.open(settings.data), settings.site, settings)
     print(plain(f"Built {settings.site / 'index.html'} from {plural(store.run_count(), 'run')}."))

@@ -8,12 +8,12 @@ A site is built in parts, so that an hourly run costs the same at any age:
 - the few files that show the latest run's time or who is validating, built every time.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from fbasmon.errors import StoreError
-from fbasmon.model.history import History
-from fbasmon.report.directory import File, building
+from fbasmon.model.history import History, Run
+from fbasmon.report.directory import Build, File, building
 from fbasmon.report.exports import downloads, feed, metrics, status
 from fbasmon.report.latest import Latest, read_latest
 from fbasmon.report.pages import centrality, explorer, graph, overview, past, profiles, resilience
@@ -31,19 +31,41 @@ def publish(history: History, site: Path, settings: Settings, *, rebuild: bool =
 
     Raises `FbasmonError` if it cannot, and leaves the previous site whole.
     """
+    newest = _newest(history)
+    with building(site, demo=history.demo, rebuild=rebuild) as build:
+        _stage(build, history, newest, settings)
+
+
+def republish(open_history: Callable[[], History], site: Path, settings: Settings) -> History:
+    """Make every file anew from a store that others may be writing, and return what was read.
+
+    The store is read once the site is held, so that a run published meanwhile is not undone.
+    """
+    history = open_history()
+    _newest(history)  # refuse an empty store before the site's directory is made
+    with building(site, demo=history.demo, rebuild=True) as build:
+        history = open_history()
+        _stage(build, history, _newest(history), settings)
+    return history
+
+
+def _newest(history: History) -> Run:
     if (newest := history.latest()) is None:
         raise StoreError("The store holds no run that can be read. Add one with `fbasmon run`.")
+    return newest
+
+
+def _stage(build: Build, history: History, newest: Run, settings: Settings) -> None:
     renderer = Renderer(_identity(settings, history.demo))
-    with building(site, demo=history.demo, rebuild=rebuild) as build:
-        if not build.keep("assets", renderer.stamp):
-            build.stage("assets", renderer.stamp, renderer.assets())
-        timeline = Timeline(history, build, renderer)
-        pages = {page for summary in timeline.recent(1) for page in summary.pages}
-        latest = read_latest(history, newest, pages, settings.stale_after)
-        if not build.keep("network", timeline.stamp):
-            _, view = timeline.first_readable(reversed(timeline.runs)) or (newest, latest.view)
-            build.stage("network", timeline.stamp, _network_files(renderer, view, timeline))
-        build.stage("latest", None, _latest_files(renderer, latest, timeline))
+    if not build.keep("assets", renderer.stamp):
+        build.stage("assets", renderer.stamp, renderer.assets())
+    timeline = Timeline(history, build, renderer)
+    pages = {page for summary in timeline.recent(1) for page in summary.pages}
+    latest = read_latest(history, newest, pages, settings.stale_after)
+    if not build.keep("network", timeline.stamp):
+        _, view = timeline.first_readable(reversed(timeline.runs)) or (newest, latest.view)
+        build.stage("network", timeline.stamp, _network_files(renderer, view, timeline))
+    build.stage("latest", None, _latest_files(renderer, latest, timeline))
 
 
 def _identity(settings: Settings, demo: bool) -> Identity:

@@ -21,7 +21,13 @@ File = tuple[str, bytes]
 """A path within the site, and its content."""
 
 _LOCK_SECONDS = 120
-_PLACEHOLDER = b'<!doctype html>\n<html lang="en"><title>Being published</title></html>\n'
+_PLACEHOLDER = b"""<!doctype html>
+<html lang="en">
+<head><meta charset="utf-8"><title>Being published</title></head>
+<body><main><p>This page is being published. If that was cut short, the next run finishes it.
+<a href="../index.html">Go to the overview</a>.</p></main></body>
+</html>
+"""
 _GENERATOR = re.compile(rb'<meta name="generator" content="fbasmon( demo)?">')
 
 
@@ -115,9 +121,13 @@ class Build:
         final.replace(self._site / MANIFEST)
 
     def _placeholders(self) -> list[tuple[str, Path]]:
-        """New pages link to each other, so no order of renames alone would keep all links alive."""
-        new = [p for p in self._staged if p.endswith(".html") and not (self._site / p).exists()]
-        if len(new) < 2 or INDEX in new:
+        """New pages link to each other, so no order of renames alone would keep all links alive.
+
+        No earlier page links to a new one until every placeholder has been replaced.
+        """
+        pages = (path for path in self._staged if path.endswith(".html") and "/" in path)
+        new = [path for path in pages if not (self._site / path).exists()]
+        if len(new) < 2 or not (self._site / INDEX).exists():
             return []
         return [(path, self._write(f"for-{n}", _PLACEHOLDER)) for n, path in enumerate(new)]
 

@@ -1,5 +1,6 @@
 """A web server for looking at a site on this machine."""
 
+from contextlib import suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -18,6 +19,10 @@ class _Handler(SimpleHTTPRequestHandler):
         return (
             "text/plain; version=0.0.4; charset=utf-8" if is_metrics else super().guess_type(path)
         )
+
+    def handle(self) -> None:
+        with suppress(ConnectionError):  # a browser that moves on drops its downloads
+            super().handle()
 
     def end_headers(self) -> None:
         self.send_header("Cache-Control", "no-cache")

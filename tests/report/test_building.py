@@ -9,7 +9,7 @@ import pytest
 from fbasmon.errors import FbasmonError, StoreError, UsageError
 from fbasmon.model.events import Change
 from fbasmon.model.history import RunDetails
-from fbasmon.report import publish, run_page
+from fbasmon.report import publish, republish, run_page
 from fbasmon.report.manifest import MANIFEST
 from fbasmon.report.paths import node_page
 from fbasmon.settings import Settings
@@ -52,6 +52,16 @@ def test_building_run_by_run_gives_the_bytes_of_one_rebuild(tmp_path):
 
     assert contents(site) == contents(build(tmp_path, site="fresh", rebuild=True))
     assert dead_links(site) == []
+
+
+def test_a_rebuild_does_not_undo_a_run_that_was_published_after_it_began(monitor):
+    before = [Store.open(monitor / "data")]
+    run = add(monitor / "data", 100, followed())
+    site = build(monitor)
+
+    republish(lambda: before.pop() if before else Store.open(monitor / "data"), site, Settings())
+
+    assert (site / run_page(run)).is_file()
 
 
 def test_an_unchanged_run_reads_only_itself_and_writes_a_few_files(monitor, monkeypatch):
