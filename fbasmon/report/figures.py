@@ -31,6 +31,8 @@ UNITS = {
     )
 }
 
+CHANCES = [(unit, outcome) for unit in ("nodes", "organizations") for outcome in ("halt", "split")]
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -40,6 +42,11 @@ class Figure:
     missing: str | None = None
     """Why it could not be computed."""
     at_most: bool = False
+
+    @property
+    def is_bound(self) -> bool:
+        """Whether the truth may be lower. No grouping makes it fewer than one."""
+        return self.at_most and self.value is not None and self.value > 1
 
 
 def figure(result: Result, path: str) -> Figure:

@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from fbasmon.model.events import SEVERITIES
 from fbasmon.model.history import History, OpenAlert, Run, RunDetails
@@ -20,6 +20,12 @@ class Latest:
     """The worst first."""
     run_count: int
     stale_after: timedelta
+
+    @property
+    def outdated(self) -> datetime | None:
+        """When the source last updated a validator, if that was long before the run."""
+        updated = self.view.snapshot.updated
+        return updated if updated and self.run.time - updated > self.stale_after else None
 
 
 def read_latest(

@@ -6,11 +6,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from datetime import datetime
-from functools import cache
+from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
+from markupsafe import Markup
 
 from fbasmon import __version__, text
 from fbasmon.errors import FbasmonError
@@ -19,6 +21,7 @@ from fbasmon.report.directory import File
 from fbasmon.report.figures import UNITS
 from fbasmon.report.scores import MEASURE_TEXTS
 from fbasmon.report.verdict import VERDICTS
+from fbasmon.report.view import Link
 
 _PACKAGE = Path(__file__).parents[1]
 _SOURCES = ("report/**/*.py", "model/*.py", "text.py")
@@ -57,6 +60,17 @@ def moment(time: datetime) -> str:
     return f"{day(time)}, {time:%H:%M} UTC"
 
 
+@pass_context
+def link(context: Context, target: Link) -> Markup:
+    """Return a name as HTML, linked if it has a page. A macro would be too slow for so many."""
+    return _anchor(context["root"], target.path, target.text)
+
+
+@lru_cache(maxsize=8192)
+def _anchor(root: str, path: str | None, name: str) -> Markup:
+    return Markup('<a href="{}">{}</a>').format(root + path, name) if path else Markup.escape(name)
+
+
 class Renderer:
     """Renders the pages of one site."""
 
@@ -77,6 +91,10 @@ class Renderer:
         context.update(site=self.identity, path=path, root="../" * path.count("/"))
         content = self._theme.environment.get_template(template).render(context)
         return path, content.encode(errors="replace")
+
+    def fragment(self, template: str, **context: object) -> Markup:
+        """A piece that several pages share."""
+        return Markup(self._theme.environment.get_template(template).render(context))
 
 
 class _Theme:
@@ -120,6 +138,7 @@ def _environment(assets: dict[str, str]) -> Environment:
         text.plain,
         text.plural,
         day,
+        link,
         moment,
         timestamp,
     )

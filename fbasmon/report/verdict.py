@@ -84,7 +84,7 @@ def main_unit(view: View) -> str:
 
 def amount(figure: Figure) -> str:
     """Return `3` or `at most 3`."""
-    return f"at most {figure.value}" if figure.at_most and figure.value > 1 else str(figure.value)
+    return f"at most {figure.value}" if figure.is_bound else str(figure.value)
 
 
 def _margins(view: View, unit: str) -> str:

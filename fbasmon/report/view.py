@@ -139,9 +139,8 @@ class View:
         effective = {measure: self._effective_organizations(measure) for measure in MEASURES}
         found["effective_organizations"] = figures.lowest(list(effective.values()))
         found.update({f"effective_organizations_{m}": effective[m] for m in MEASURES})
-        for unit in ("nodes", "organizations"):
-            for outcome in ("halt", "split"):
-                found[f"{outcome}_chance_{unit}"] = figures.chance(result, unit, outcome)
+        for unit, outcome in figures.CHANCES:
+            found[f"{outcome}_chance_{unit}"] = figures.chance(result, unit, outcome)
         return found
 
     def _top_tier_organizations(self) -> Figure:

@@ -2,6 +2,11 @@
 "use strict";
 
 const CHART_CONFIG = { displayModeBar: false, showSendToCloud: false, responsive: true };
+const HOUR = 3600000;
+
+function plotlyDate(timestamp) {
+  return timestamp.replace("T", " ").replace("Z", "");
+}
 
 function themed(name) {
   return getComputedStyle(document.documentElement).getPropertyValue(name).trim();
@@ -34,7 +39,7 @@ function sharedLook() {
 
 // A page is built when something changes, and its last values hold until the latest run.
 function drawToLatestRun(trace) {
-  const now = latestRun.time.replace("T", " ").replace("Z", "");
+  const now = plotlyDate(latestRun.time);
   if (trace.meta === "steps" && trace.x.at(-1) < now) {
     trace.x.push(now);
     trace.y.push(trace.y.at(-1));
@@ -49,10 +54,19 @@ function tickWholeNumbers(data, layout) {
   }
 }
 
+// Around a single moment Plotly would put ticks at fractions of a second.
+function spanAtLeastHours(data, { xaxis }) {
+  if (xaxis.type !== "date") return;
+  const times = data.flatMap((trace) => trace.x).map((date) => Date.parse(`${date.replace(" ", "T")}Z`));
+  const [first, last] = [Math.min(...times), Math.max(...times)];
+  if (last - first < HOUR) xaxis.range = [first - 3 * HOUR, last + 3 * HOUR].map((time) => plotlyDate(new Date(time).toISOString()));
+}
+
 async function draw(element, source) {
   const { data, layout } = JSON.parse(source, (key, value) => (key.endsWith("color") ? themed(value) : value));
   data.forEach(drawToLatestRun);
   tickWholeNumbers(data, layout);
+  spanAtLeastHours(data, layout);
   await Plotly.newPlot(element, data, { ...layout, template: { layout: sharedLook() } }, CHART_CONFIG);
   element.on("plotly_click", ({ points }) => {
     const alert = points.find((point) => point.data.meta === "alerts");

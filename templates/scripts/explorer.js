@@ -59,7 +59,7 @@ function verdict({ halted, befouled, split }, failed) {
   if (halted.length || befouled?.length) return ["warning", "The core goes on, but some followers are affected."];
   if (!befouled) return ["unknown", "Nobody else halts. Who is befouled is not known."];
   if (!network.intersects) return ["warning", "This side of the network goes on, and nobody else in it is affected."];
-  return ["good", failed.size ? "The network goes on, and nobody else is affected." : "Nobody has failed, and every node is intact."];
+  return ["good", failed.size ? "The network goes on, and nobody else is affected." : "With nobody ticked, every node is intact."];
 }
 
 function showTotals(outcome, failed) {
@@ -143,5 +143,10 @@ Object.assign(document.getElementById("down-now"), {
 });
 document.getElementById("clear").addEventListener("click", () => go(""));
 document.querySelector(".choices").addEventListener("change", tick);
+// Following the skip link would replace the address, and the choice with it.
+document.querySelector(".skip").addEventListener("click", (event) => {
+  event.preventDefault();
+  Object.assign(document.getElementById("main"), { tabIndex: -1 }).focus();
+});
 addEventListener("hashchange", update);
 update();

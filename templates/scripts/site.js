@@ -11,7 +11,8 @@ function ago(seconds) {
 function showAge() {
   const seconds = (Date.now() - Date.parse(latestRun.time)) / 1000;
   const stale = document.getElementById("stale");
-  document.querySelector(".age").textContent = `Latest run ${latestRun.label} · ${ago(seconds)}`;
+  const source = latestRun.outdated ? ` · on data of ${latestRun.outdated}` : "";
+  document.querySelector(".age").textContent = `Latest run ${latestRun.label} · ${ago(seconds)}${source}`;
   stale.hidden = seconds <= latestRun.staleAfter;
   const message = `This data is stale: the latest run was ${ago(seconds)}, and the network may have changed since.`;
   if (!stale.hidden && stale.textContent !== message) stale.textContent = message;
@@ -54,15 +55,18 @@ function makeSearchable(input) {
   const section = input.closest("section");
   const nothing = Object.assign(document.createElement("span"), { className: "note", role: "status" });
   input.after(nothing);
-  input.addEventListener("input", () => {
+  const filter = () => {
     const words = input.value.toLowerCase().split(/\s+/);
     const rows = [...section.querySelectorAll("[data-search]")];
     for (const row of rows) {
       const text = `${row.dataset.search} ${row.textContent}`.toLowerCase();
       row.hidden = !words.every((word) => text.includes(word));
     }
-    nothing.textContent = rows.every((row) => row.hidden) ? "Nothing matches." : "";
-  });
+    nothing.textContent = input.value && rows.every((row) => row.closest("[hidden]")) ? "Nothing matches." : "";
+  };
+  input.addEventListener("input", filter);
+  // A switch shows another panel, in which the same words may match nothing.
+  for (const choices of section.querySelectorAll(".switch")) choices.addEventListener("click", filter);
 }
 
 // A section's switches choose among its panels: data-panel lists the choices that show one.

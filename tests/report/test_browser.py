@@ -1,6 +1,7 @@
 """The site in real Chromium. Every tab also fails on a console message or an outside request."""
 
 import shutil
+from dataclasses import replace
 from datetime import timedelta
 from threading import Thread
 
@@ -9,7 +10,7 @@ from axe_playwright_python.sync_playwright import Axe
 
 from fbasmon.report.paths import node_page, organization_page
 from fbasmon.report.preview import open_server
-from tests.report.support import HOSTILE, START, add, build, edited, followed
+from tests.report.support import HOSTILE, START, add, build, edited, followed, site_of
 
 CHARTS = {
     "index.html": 2,
@@ -70,6 +71,28 @@ def test_the_real_network_fits_a_phone(open_tab, real_site):
         assert tab.visit(path.name).evaluate("document.documentElement.scrollWidth") == 375, path
 
 
+def test_a_very_long_name_pushes_nothing_out_of_its_table(open_tab, tmp_path):
+    snapshot = edited(followed(), ["org0-1"], name="W" * 80, home_domain="W" * 80, isp="W" * 80)
+    tab = open_tab(site_of(tmp_path, snapshot), viewport=PHONE)
+
+    for path in ("index.html", "graph.html"):
+        table = tab.visit(path).locator("table.stack")
+        assert table.bounding_box()["width"] < PHONE["width"], path
+
+
+def test_the_charts_of_a_first_run_do_not_tick_in_milliseconds(open_tab, real_site):
+    ticks = open_tab(real_site).visit("history.html").locator(".xtick").all_text_contents()
+
+    assert ticks
+    assert all(tick.count(":") == 1 for tick in ticks)
+
+
+def test_every_page_says_when_a_fresh_run_read_old_data(open_tab, tmp_path):
+    site = site_of(tmp_path, replace(followed(), updated=START - timedelta(days=28)))
+
+    assert open_tab(site).visit("method.html").inner_text(".age").endswith("data of 1 Feb 2025")
+
+
 def test_hostile_names_run_nothing_and_make_no_link_in_a_chart(open_tab, hostile_site):
     # With the content security policy off, only the escaping stands in their way.
     tab = open_tab(hostile_site, bypass_csp=True)
@@ -118,6 +141,11 @@ def test_the_tables_switch_sort_and_search_by_keyboard(open_tab, story_site):
 
     page.get_by_role("searchbox").press_sequentially("ORG2-")
     assert sorted(names.all_inner_texts()) == ["Org2 node 1", "Org2 node 2", "Org2 node 3"]
+
+    page.get_by_role("searchbox").fill("newcomer")
+    assert not page.is_visible("text=Nothing matches.")
+    page.get_by_role("button", name="Core").press("Enter")
+    assert page.is_visible("text=Nothing matches.")
 
 
 def test_without_javascript_all_tables_show_and_no_dead_control(open_tab, story_site):

@@ -130,6 +130,7 @@ def test_the_address_keeps_the_choice(open_tab, tmp_path):
     page.get_by_label("Host1: down").check()
     assert page.url.endswith("#down=organizations:org0.example&down=isps:host1")
 
+    page.get_by_role("link", name="Skip to the content").press("Enter")
     page.reload()
 
     assert page.get_by_label("org0.example: down").is_checked()

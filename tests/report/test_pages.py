@@ -7,6 +7,7 @@ from datetime import timedelta
 
 import pytest
 
+from fbasmon.model.events import Alert, Change
 from fbasmon.model.history import RunDetails
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
@@ -136,7 +137,41 @@ def test_the_overview_tells_what_changed_and_which_way(story_site):
 
     assert "Fewer can halt it." in text
     assert "org4.example joined." in text
-    assert "down from 3 on 4 Mar 2025" in text
+    assert "down: was 3 until 4 Mar 2025" in text
+
+
+def test_learning_who_runs_a_node_is_not_shown_as_a_fall(tmp_path):
+    add(tmp_path / "data", 0, edited(followed(), tier_keys(0), home_domain=None))
+    add(tmp_path / "data", 24, followed())
+
+    site = build(tmp_path)
+
+    assert "at most 6 · 12" in read_page(site / "history.html").text
+    assert "down: was" not in overview(site)
+
+
+def test_the_history_sets_the_first_run_beside_the_last(story_site):
+    assert "Top tier 12 → 15 nodes" in read_page(story_site / "history.html").text
+
+
+def test_an_organization_with_a_new_id_is_not_said_to_have_left(tmp_path):
+    add(tmp_path / "data", 0, followed())
+    add(tmp_path / "data", 24, edited(followed(), tier_keys(0), home_domain="new.example"))
+
+    page = read_page(build(tmp_path) / organization_page("org0.example"))
+
+    assert "has left" not in page.text
+    assert f"../{organization_page('new.example')}" in page.links
+
+
+def test_a_change_that_an_alert_repeats_is_told_once(tmp_path):
+    words, keys = "Org0 joined the top tier.", ("org0-1",)
+    alert = Alert("top-tier-changed", "info", "raised", words, keys)
+    details = RunDetails("nodes.json", (Change("top-tier", words, keys),), (alert,))
+
+    site = site_of(tmp_path, followed(), details)
+
+    assert read_page(site / node_page("org0-1")).text.count(words) == 1
 
 
 def test_ranks_move_against_the_last_run_with_other_scores(tmp_path):

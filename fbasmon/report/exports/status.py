@@ -5,7 +5,7 @@ import json
 from fbasmon.report.directory import File
 from fbasmon.report.figures import UNITS
 from fbasmon.report.latest import Latest
-from fbasmon.report.renderer import Identity, moment, timestamp
+from fbasmon.report.renderer import Identity, day, moment, timestamp
 from fbasmon.report.verdict import amount, judge, main_unit
 
 _COLORS = {"good": "brightgreen", "warning": "orange", "critical": "red", "unknown": "lightgrey"}
@@ -36,6 +36,7 @@ def script(latest: Latest) -> File:
     document = {
         "time": timestamp(latest.run.time),
         "label": moment(latest.run.time),
+        "outdated": latest.outdated and day(latest.outdated),
         "staleAfter": latest.stale_after.total_seconds(),
         "down": sorted(view.snapshot.down.intersection(view.validators)),
     }

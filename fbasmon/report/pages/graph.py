@@ -16,7 +16,7 @@ _DOT = 11
 """The distance between two nodes of one organization."""
 _DOTS_IN_A_ROW = 4
 _CORE_SPACING = 168
-_CROWDED_CORE_SPACING = 94
+_CROWDED_CORE_SPACING = 104
 _OUTER_SPACING = 19
 _LABEL = 24
 _LETTER = 7

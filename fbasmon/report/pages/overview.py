@@ -25,7 +25,6 @@ def page(renderer: Renderer, latest: Latest, timeline: Timeline) -> File:
     view = latest.view
     recent = timeline.recent(_MILESTONES)
     measure = _most_concentrated(view)
-    updated = view.snapshot.updated
     return renderer.page(
         INDEX,
         "overview.html",
@@ -40,7 +39,6 @@ def page(renderer: Renderer, latest: Latest, timeline: Timeline) -> File:
         trend=_trend(recent) if latest.run_count > 1 else None,
         measure=measure,
         shares=measure and _shares(view, measure),
-        outdated=updated if updated and latest.run.time - updated > latest.stale_after else None,
     )
 
 
@@ -55,14 +53,17 @@ def _news(latest: Latest, recent: Sequence[Summary]) -> list[tuple[Summary, Aler
 
 
 def _earlier_values(view: View, recent: Sequence[Summary]) -> dict[str, tuple[float, Summary]]:
-    """Return each figure's last different value, and the milestone at which it ended."""
+    """Return each figure's last different value, and the milestone at which it ended.
+
+    A bound is compared with nothing: learning who runs a node would look like a regression.
+    """
     earlier = {}
     for name, figure in view.headlines.items():
-        if not isinstance(figure.value, int | float):
+        if figure.is_bound or not isinstance(figure.value, int | float):
             continue
         for before, after in zip(recent[-2::-1], recent[::-1], strict=False):
             value = before.figures[name].value
-            if value is None:
+            if value is None or before.figures[name].is_bound:
                 break
             if round(value, 1) != round(figure.value, 1):
                 earlier[name] = value, after
@@ -108,7 +109,8 @@ def _shares(view: View, measure: str) -> charts.Chart:
     layout = {
         "showlegend": False,
         "bargap": 0.4,
-        "xaxis": {"visible": False, "range": [0, 1.25 * max(share for _, share in bars)]},
+        "margin": {"r": 48},  # room for the figure at the end of the longest bar
+        "xaxis": {"visible": False, "range": [0, max(share for _, share in bars)]},
         "yaxis": charts.rows([name for name, _ in bars]),
     }
     return {"data": [trace], "layout": layout}

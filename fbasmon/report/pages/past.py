@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fbasmon.model.result import MEASURES
 from fbasmon.report import charts
 from fbasmon.report.directory import File
-from fbasmon.report.figures import UNITS
+from fbasmon.report.figures import CHANCES, UNITS
 from fbasmon.report.renderer import Renderer
 from fbasmon.report.scores import SCOPES
 from fbasmon.report.summary import Summary
@@ -19,11 +19,7 @@ _SIZES = {
     "core": "core_nodes",
     "network": "network_nodes",
 }
-_CHANCES = {
-    f"{outcome}, as {unit} fail": f"{outcome}_chance_{unit}"
-    for unit in ("nodes", "organizations")
-    for outcome in ("halt", "split")
-}
+_CHANCES = {f"{outcome}, as {unit} fail": f"{outcome}_chance_{unit}" for unit, outcome in CHANCES}
 
 
 def page(renderer: Renderer, timeline: Timeline) -> File:

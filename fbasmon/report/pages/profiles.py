@@ -11,7 +11,7 @@ from fbasmon.model.events import Alert, Change
 from fbasmon.model.result import MEASURES
 from fbasmon.report import charts
 from fbasmon.report.directory import File
-from fbasmon.report.pages.trees import trees
+from fbasmon.report.pages.trees import Trees
 from fbasmon.report.paths import node_page, organization_page
 from fbasmon.report.renderer import Renderer
 from fbasmon.report.scores import (
@@ -43,6 +43,12 @@ class Profile:
     dependants: frozenset[str] = frozenset()
     """The other nodes that list one of them."""
     last_seen: Summary | None = None
+
+    @property
+    def former_members(self) -> list[str]:
+        """The validators that an organization had when it was last seen."""
+        owners = self.last_seen.organization_of if self.last_seen else {}
+        return [key for key, owner in owners.items() if owner == self.id]
 
 
 @dataclass(frozen=True)
@@ -97,6 +103,7 @@ def _profile_pages(
     values = {(scope, m): kind.scores(view, scope, m) for scope in SCOPES for m in _SHOWN}
     places = {column: ranks(scores) for column, scores in values.items()}
     events = _events(summaries, by_organization=kind is _ORGANIZATION)
+    trees = Trees(renderer, view)
     dates = charts.dates(summaries)
     past = [kind.past_scores(summary) for summary in summaries]
     for profile in profiles:
@@ -110,7 +117,7 @@ def _profile_pages(
             values=values,
             places=places,
             trends=_trends(profile.id, dates, past, kind.tick_format) if past[1:] else {},
-            trees=trees(view, profile.members),
+            trees=trees.of(profile.members),
             events=events[profile.id][::-1][:_EVENTS],
             older=len(events[profile.id][_EVENTS:]),
         )

@@ -4,42 +4,53 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from markupsafe import Markup
+
 from fbasmon.model.snapshot import QuorumSet
-from fbasmon.report.view import Link, View
+from fbasmon.report.renderer import Renderer
+from fbasmon.report.view import View
 
 
 @dataclass(frozen=True)
-class Branch:
-    """A quorum set, or a set inside one, with its members in the order of their names."""
-
-    threshold: int
-    size: int
-    owner: Link | None
-    """The organization that runs all its members, if there is one."""
-    validators: list[Link]
-    inner: list["Branch"]
-
-    @property
-    def title(self) -> str:
-        """What it is sorted by."""
-        return next((link.text.casefold() for link in (self.owner, *self.validators) if link), "")
+class _Branch:
+    title: str
+    """What it is sorted by."""
+    html: Markup
 
 
-def trees(view: View, keys: Iterable[str]) -> list[tuple[Branch, list[str]]]:
-    """Return each quorum set that these nodes use, with the names of those that do."""
-    users = defaultdict(list)
-    for key in keys:
-        users[view.snapshot.quorum_sets[key]].append(view.names.node(key))
-    return [(_branch(view, quorum_set), names) for quorum_set, names in users.items()]
+class Trees:
+    """Draws the trees of the profiles. Most nodes share their sets, so each is drawn once."""
 
+    def __init__(self, renderer: Renderer, view: View) -> None:
+        self._renderer = renderer
+        self._view = view
+        self._drawn: dict[QuorumSet, _Branch] = {}
 
-def _branch(view: View, quorum_set: QuorumSet) -> Branch:
-    owners = {view.organization_of.get(key) for key in quorum_set.listed}
-    owner = owners.pop() if len(owners) == 1 else None
-    return Branch(
-        quorum_set.threshold,
-        quorum_set.size,
-        view.member("organizations", owner) if owner else None,
-        view.members("nodes", quorum_set.validators),
-        sorted((_branch(view, inner) for inner in quorum_set.inner), key=lambda each: each.title),
-    )
+    def of(self, keys: Iterable[str]) -> list[tuple[Markup, list[str]]]:
+        """Each quorum set that these nodes use, with the names of those that do."""
+        users = defaultdict(list)
+        for key in keys:
+            users[self._view.snapshot.quorum_sets[key]].append(self._view.names.node(key))
+        return [(self._branch(quorum_set).html, names) for quorum_set, names in users.items()]
+
+    def _branch(self, quorum_set: QuorumSet) -> _Branch:
+        if quorum_set not in self._drawn:
+            self._drawn[quorum_set] = self._draw(quorum_set)
+        return self._drawn[quorum_set]
+
+    def _draw(self, quorum_set: QuorumSet) -> _Branch:
+        view = self._view
+        owners = {view.organization_of.get(key) for key in quorum_set.listed}
+        sole = owners.pop() if len(owners) == 1 else None
+        owner = view.member("organizations", sole) if sole else None
+        validators = view.members("nodes", quorum_set.validators)
+        html = self._renderer.fragment(
+            "tree.html",
+            root="../",
+            quorum_set=quorum_set,
+            owner=owner,
+            validators=validators,
+            inner=sorted(map(self._branch, quorum_set.inner), key=lambda branch: branch.title),
+        )
+        title = next((link.text.casefold() for link in (owner, *validators) if link), "")
+        return _Branch(title, html)
