@@ -15,8 +15,13 @@ Chart = dict[str, Any]
 Trace = dict[str, Any]
 
 WHOLE_NUMBERS = {"meta": "whole"}
-POWERS_OF_TEN = {"tickprefix": "10<sup>", "ticksuffix": "</sup>", "meta": "whole"}
-"""For values that are exponents."""
+POWERS_OF_TEN = {
+    "tickprefix": "10<sup>",
+    "ticksuffix": "</sup>",
+    "autorangeoptions": {"include": 1.1},
+    **WHOLE_NUMBERS,
+}
+"""For values that are exponents. It reaches past 10, so that small counts have two ticks."""
 
 # Colour alone would not tell the series apart for every reader.
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down")

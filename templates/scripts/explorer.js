@@ -133,6 +133,13 @@ function update() {
   showLists(outcome);
 }
 
+// A link may tick rows of any list, and the reader should see the ticks.
+function followLink() {
+  update();
+  const list = document.querySelector(".choices :checked")?.closest("tbody");
+  if (list) document.querySelector(`[data-choice=${list.id}]`).click();
+}
+
 network.nodes.forEach(({ key, name }, node) => addChoice("nodes", { key, name, members: [node] }));
 for (const [unit, groups] of Object.entries(network.groups)) for (const group of groups) addChoice(unit, group);
 
@@ -148,5 +155,5 @@ document.querySelector(".skip").addEventListener("click", (event) => {
   event.preventDefault();
   Object.assign(document.getElementById("main"), { tabIndex: -1 }).focus();
 });
-addEventListener("hashchange", update);
-update();
+addEventListener("hashchange", followLink);
+followLink();

@@ -139,6 +139,12 @@ def test_the_address_keeps_the_choice(open_tab, tmp_path):
     assert "Fan" in page.inner_text("#halted")
 
 
+def test_a_link_opens_the_list_that_it_ticks(open_tab, story_site):
+    page = open_tab(story_site).visit("explorer.html#down=isps:host1")
+
+    assert page.get_by_label("Host1: down").is_visible()
+
+
 def test_only_the_malicious_split_the_core(open_tab, tmp_path):
     page = open_tab(site_of(tmp_path, followed())).visit("explorer.html")
 
