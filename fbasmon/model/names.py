@@ -75,17 +75,17 @@ class Names:
             return _commonest(spellings) or group.title()
         stem = _common_start([node.name or "" for node in nodes]).rstrip(" -_(#")
         domains = [node.home_domain for node in nodes if node.home_domain]
-        # Radar derives an id from the organization's own domain, which a bought node may not have.
-        own = [
-            each
-            for each in domains
-            if md5(each.encode(), usedforsecurity=False).hexdigest() == group
-        ]
+        # A node that was bought may keep its old domain.
+        own = [domain for domain in domains if _radar_id(domain) == group]
         return (
             self._snapshot.organization_names.get(group)
             or _commonest([domain.removeprefix("www.") for domain in own or domains])
             or (stem if len(stem) >= 3 else short_key(group))
         )
+
+
+def _radar_id(domain: str) -> str:
+    return md5(domain.encode(errors="replace"), usedforsecurity=False).hexdigest()
 
 
 def _common_start(names: list[str]) -> str:
