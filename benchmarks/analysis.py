@@ -52,7 +52,8 @@ def cases(data: Path, scratch: Path) -> Iterator[Case]:
     yield invented("even tier, 33 × 3", even_tier(33), 7)
     for path in sorted(data.glob("other/python-fbas/almost_symmetric_*")):
         name = f"uneven tier, {path.name.split('_')[3]} × 3"
-        yield Case(name, ("analyze", path, "--budget", "2.5"), 3, complete=False)
+        yield Case(f"{name}, --budget 1", ("analyze", path, "--budget", "1"), 3, complete=False)
+        yield Case(name, ("analyze", path))
     for followers in (100, 1000):
         yield invented(f"{followers:,} followers", with_followers(even_tier(7), followers))
 

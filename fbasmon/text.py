@@ -38,7 +38,7 @@ def count(value: int | str) -> str:
 def percent(probability: float) -> str:
     """Return a probability without ever rounding a possible event to 0 % or a risk to 100 %."""
     if 0 < probability < 1e-5:
-        return _scientific(Decimal(probability))
+        return f"{_scientific(100 * Decimal(probability))} %"
     if 0.9995 <= probability < 1:
         return "> 99.9 %"
     return f"{100 * probability:.3g} %"

@@ -98,15 +98,20 @@ def _commonest(values: list[str]) -> str | None:
     return min(counts, key=lambda value: (-counts[value], len(value), value), default=None)
 
 
+def _mark(key: str, name: str) -> str:
+    """An organization that is known only by its domain has no id to show."""
+    return "no id" if key == name else plain(key[:5])
+
+
 def _distinct(names: dict[str, str], trust: Mapping[str, int]) -> dict[str, str]:
-    """Add the start of its key to each claimant of a name, except one trusted above the others."""
+    """Add a mark to each claimant of a name, except one trusted above the others."""
     claims = defaultdict(list)
     for key, name in names.items():
         claims[name].append(key)
     distinct: dict[str, str] = {}
     for name, keys in claims.items():
         first, *others = sorted(keys, key=lambda key: -trust[key])
-        distinct |= {key: f"{name} ({plain(key[:5])})" for key in keys if name}
+        distinct |= {key: f"{name} ({_mark(key, name)})" for key in keys if name}
         if name and (not others or trust[first] > trust[others[0]]):
             distinct[first] = name
     return distinct
