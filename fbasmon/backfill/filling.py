@@ -23,6 +23,7 @@ from fbasmon.text import plain
 Progress = Callable[[str, int, int], None]
 """Takes the stage, how much of it is done, and how much there is."""
 
+_GLANCE = 0.1  # seconds
 _log = logging.getLogger(__name__)
 
 
@@ -128,7 +129,10 @@ class _Filling:
         self._analyses[future] = past, options
 
     def _collect(self, *, block: bool) -> None:
-        for future in wait(self._analyses, None if block else 0, FIRST_COMPLETED).done:
+        # An endless wait would miss a Ctrl-C that the kernel hands to another thread.
+        while block and not wait(self._analyses, _GLANCE, FIRST_COMPLETED).done:
+            pass
+        for future in wait(self._analyses, 0).done:
             past, options = self._analyses.pop(future)
             observation = Observation(past.snapshot, future.result(), past.time)
             if self._store.holds(past.snapshot, past.time):

@@ -17,9 +17,10 @@ from fbasmon.backfill.archives import time_in_name
 from fbasmon.model.snapshot import Node, QuorumSet
 from fbasmon.settings import load_settings
 from fbasmon.store import Store
+from tests.analysis.networks import uneven_tier
 from tests.http_server import HttpServer
 from tests.store.history import contents, network, story
-from tests.support import COMMAND, fbasmon, radar_nodes, tier, write_nodes
+from tests.support import COMMAND, fbasmon, radar_nodes, write_nodes
 
 
 def without_quorum_sets(snapshot, domain):
@@ -232,7 +233,7 @@ def test_a_date_is_read_from_a_name(name, fields):
 
 
 def test_ctrl_c_in_mid_analysis_ends_it_and_stores_no_half_result(tmp_path):
-    path = write_nodes(tmp_path / "2024-01-01.json", tier(60, 41))
+    path = write_nodes(tmp_path / "2024-01-01.json", uneven_tier(24))
     command = [*COMMAND, "backfill", path]
 
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
