@@ -14,9 +14,10 @@ from fbasmon.cli.app import build_app
 from fbasmon.schedule import Watch, trigger_for
 from fbasmon.settings import Settings
 from fbasmon.store import Store
+from tests.analysis.networks import uneven_tier
 from tests.http_server import HttpServer, Reply
 from tests.store.history import network
-from tests.support import COMMAND, fbasmon, radar_nodes, tier, write_nodes
+from tests.support import COMMAND, fbasmon, radar_nodes, write_nodes
 
 
 @contextmanager
@@ -107,7 +108,7 @@ def test_only_sigterm_leaves_a_short_run_the_time_to_finish(tmp_path, stop, fini
 
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
 def test_a_signal_in_mid_analysis_leaves_no_process_and_no_result(tmp_path, stop):
-    write_nodes(tmp_path / "nodes.json", tier(200, 134))
+    write_nodes(tmp_path / "nodes.json", uneven_tier(24))
 
     with watching(tmp_path, "--source", "nodes.json") as process:
         watch = psutil.Process(process.pid)
