@@ -27,7 +27,8 @@ from statistics import median
 from typing import Any
 
 from benchmarks.measure import measure
-from fbasmon import analysis, changes, sources
+from fbasmon import alerts as changes
+from fbasmon import engine, sources
 from fbasmon.model.history import RunDetails
 from fbasmon.model.options import Options
 from fbasmon.model.result import Result
@@ -45,7 +46,7 @@ class _Network:
 
     def __init__(self, path: Path) -> None:
         self._text = sources.read_text(path)
-        result = analysis.analyze(sources.load(path), Options(depth="verdict"))
+        result = engine.analyze(sources.load(path), Options(depth="verdict"))
         followers = set(result["network"]["nodes"]) - set(result["core"]["nodes"])
         self._editors = [
             position
@@ -76,7 +77,7 @@ class _Thrifty:
         self, snapshot: Snapshot, options: Options, *, progress: Callable[[str], None] | None = None
     ) -> Result:
         """Return the result of this network under any names."""
-        question = tuple(snapshot.quorum_sets.items()), analysis.fingerprint(snapshot, options)
+        question = tuple(snapshot.quorum_sets.items()), engine.fingerprint(snapshot, options)
         if question not in self._results:
             self._results[question] = self._store.analyze(snapshot, options)
         return self._results[question]

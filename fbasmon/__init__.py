@@ -12,13 +12,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fbasmon.analysis import Fall, Impact, analyze, impact
     from fbasmon.api import centrality, from_slices, quorum_centrality
-    from fbasmon.errors import FbasmonError
+    from fbasmon.engine import Fall, Impact, analyze, impact
     from fbasmon.model.options import Options
     from fbasmon.model.result import Result
     from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
     from fbasmon.sources import load
+    from fbasmon.util.errors import FbasmonError
 
 __version__ = "0.1.0"
 __all__ = [
@@ -39,9 +39,9 @@ __all__ = [
 ]
 
 _HOMES = {
-    "analysis": ("Fall", "Impact", "analyze", "impact"),
+    "engine": ("Fall", "Impact", "analyze", "impact"),
     "api": ("centrality", "from_slices", "quorum_centrality"),
-    "errors": ("FbasmonError",),
+    "util.errors": ("FbasmonError",),
     "model.options": ("Options",),
     "model.result": ("Result",),
     "model.snapshot": ("Node", "QuorumSet", "Snapshot"),

@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Mapping
 from typing import Literal, cast, get_args
 
-from fbasmon.analysis import plan
-from fbasmon.analysis.fbas import greatest_quorum
-from fbasmon.analysis.selection import select
-from fbasmon.analysis.task import ScopeName, Task
-from fbasmon.budget.job import run_here
-from fbasmon.errors import FbasmonError, UsageError
+from fbasmon.analysis.figures.task import ScopeName, Task
+from fbasmon.engine import plan
+from fbasmon.engine.job import run_here
+from fbasmon.model.fbas import greatest_quorum
 from fbasmon.model.options import Options
 from fbasmon.model.result import Centrality, Result
+from fbasmon.model.selection import select
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
+from fbasmon.util.errors import FbasmonError, UsageError
 
 
 def from_slices(slices: Mapping[str, Iterable[Iterable[str]]]) -> Snapshot:

@@ -5,6 +5,8 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from fbasmon.alerts import MemoryLibrary, attribution
+from tests.alerts.networks import Monitor, analyze_here
 from tests.support import SHARED
 
 settings.register_profile(
@@ -19,6 +21,23 @@ def shared():
     if not (SHARED / "data").is_dir():
         pytest.skip("the real snapshots are not in ../shared")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def library():
+    """One for all tests, so that each network is analysed once."""
+    return MemoryLibrary(analyze_here)
+
+
+@pytest.fixture
+def monitor(library, no_time_for_causes):
+    return Monitor(library)
+
+
+@pytest.fixture
+def no_time_for_causes(monkeypatch):
+    """What is found in time depends on the machine. The tests of attribution lift this."""
+    monkeypatch.setattr(attribution, "MOST_SECONDS", 0)
 
 
 @pytest.fixture(autouse=True)

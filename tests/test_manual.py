@@ -12,7 +12,7 @@ from dataclasses import replace
 import pytest
 
 import fbasmon as api
-from fbasmon import demo
+from fbasmon.app import demo_story as demo
 from fbasmon.settings import parse_time
 from tests.analysis.networks import analyze_here
 from tests.http_server import HttpServer, Reply

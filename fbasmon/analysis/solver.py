@@ -6,7 +6,7 @@ from functools import cache
 from pysat.card import ITotalizer
 from pysat.solvers import Solver
 
-from fbasmon.analysis.fbas import Fbas, QuorumPair, greatest_quorum
+from fbasmon.model.fbas import Fbas, QuorumPair, greatest_quorum
 from fbasmon.model.snapshot import QuorumSet
 
 

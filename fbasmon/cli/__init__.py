@@ -8,7 +8,7 @@ def main() -> None:
     try:
         if sys.argv[1:2] == ["analyze"]:
             # Loading libraries is half of an analysis, and the worker's can load beside ours.
-            from fbasmon.budget.process import reserve
+            from fbasmon.engine.process import reserve
 
             reserve()
         from fbasmon.cli.app import invoke

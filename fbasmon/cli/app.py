@@ -10,8 +10,8 @@ from typing import Annotated, NoReturn
 import typer
 
 from fbasmon import __version__
-from fbasmon.errors import FbasmonError
-from fbasmon.text import plain
+from fbasmon.util.errors import FbasmonError
+from fbasmon.util.text import plain
 
 COMMANDS = (
     "run",
@@ -51,7 +51,7 @@ def build_app(commands: Iterable[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_root)
     for name in commands:
-        app.command(name)(import_module(f"fbasmon.cli.{name.replace('-', '_')}").command)
+        app.command(name)(import_module(f"fbasmon.cli.commands.{name.replace('-', '_')}").command)
     return app
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
-from fbasmon.errors import UsageError
+from fbasmon.util.errors import UsageError
 
 Weights = Literal["power", "inverse"]
 Hierarchy = Literal["tables", "printed"]

@@ -61,6 +61,8 @@ class Node:
     country: str | None = None
     isp: str | None = None
     validating: bool | None = None
+    publishes_history: bool | None = None
+    """Whether it keeps a working history archive. Like `validating`, this comes and goes."""
 
     @property
     def organization(self) -> str | None:
@@ -96,6 +98,12 @@ class Snapshot:
     """The newest time at which a node's entry was updated."""
     warnings: tuple[DataWarning, ...] = ()
     """What only the reader could notice, such as an assumption it had to make."""
+    passphrase: str | None = None
+    """Which network the source says that this is."""
+    ledger: int | None = None
+    """The newest ledger that the source reports."""
+    transitive: bool = False
+    """The source lists only what one node trusts, so a node that it omits has not gone missing."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", tuple(sorted(self.nodes, key=lambda node: node.key)))

@@ -6,13 +6,13 @@ from datetime import datetime
 from functools import partial
 from typing import Any
 
-from fbasmon.errors import UsageError
-from fbasmon.notify.deadline import attempt_all
 from fbasmon.notify.message import Message
 from fbasmon.notify.notice import Notice
 from fbasmon.notify.outbox import Backlog, Outbox
 from fbasmon.settings import Settings
 from fbasmon.settings.masking import mask_secret
+from fbasmon.util.deadline import attempt_all
+from fbasmon.util.errors import UsageError
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from fbasmon.notify.markup import Markup, defuse
 from fbasmon.notify.notice import Notice, by_urgency, label
 from fbasmon.notify.outbox import Backlog
 from fbasmon.settings import Settings
-from fbasmon.text import plain, plural
+from fbasmon.util.text import plain, plural
 
 # Characters for each alert. Before any alert is left out, all of them are cut to the last of these.
 _LENGTHS = (None, 800, 400, 200)

@@ -3,7 +3,7 @@
 from functools import partial
 
 from fbasmon import __version__
-from fbasmon.notify import deadline
+from fbasmon.util import deadline
 
 
 def heartbeat(url: str) -> str | None:

@@ -11,17 +11,17 @@ A site is built in parts, so that an hourly run costs the same at any age:
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from fbasmon.errors import StoreError
 from fbasmon.model.history import History, Run
 from fbasmon.report.directory import Build, File, building
 from fbasmon.report.exports import downloads, feed, metrics, status
 from fbasmon.report.latest import Latest, read_latest
+from fbasmon.report.milestones import Timeline
 from fbasmon.report.pages import centrality, explorer, graph, overview, past, profiles, resilience
 from fbasmon.report.renderer import Identity, Renderer
-from fbasmon.report.timeline import Timeline
 from fbasmon.report.view import View
 from fbasmon.settings import Settings
-from fbasmon.text import plain
+from fbasmon.util.errors import StoreError
+from fbasmon.util.text import plain
 
 _TITLES = {"public": "Stellar network monitor", "testnet": "Stellar testnet monitor"}
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fbasmon.report.summary import Summary
-from fbasmon.text import plain
+from fbasmon.util.text import plain
 
 Chart = dict[str, Any]
 Trace = dict[str, Any]

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from fbasmon.errors import FbasmonError, UsageError
 from fbasmon.report.manifest import MANIFEST, Manifest, Part, read_manifest
 from fbasmon.report.paths import INDEX, PRIVATE
+from fbasmon.util.errors import FbasmonError, UsageError
 
 File = tuple[str, bytes]
 """A path within the site, and its content."""

@@ -6,8 +6,8 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
 
-from fbasmon.errors import FbasmonError
 from fbasmon.report.paths import INDEX
+from fbasmon.util.errors import FbasmonError
 
 LOOPBACK = "127.0.0.1"
 

@@ -14,14 +14,15 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup
 
-from fbasmon import __version__, text
-from fbasmon.errors import FbasmonError
+from fbasmon import __version__
 from fbasmon.model.result import MEASURES
 from fbasmon.report.directory import File
 from fbasmon.report.figures import UNITS
 from fbasmon.report.scores import MEASURE_TEXTS
 from fbasmon.report.verdict import VERDICTS
 from fbasmon.report.view import Link
+from fbasmon.util import text
+from fbasmon.util.errors import FbasmonError
 
 _PACKAGE = Path(__file__).parents[1]
 _SOURCES = ("report/**/*.py", "model/*.py", "text.py")

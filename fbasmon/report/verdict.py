@@ -6,7 +6,7 @@ from typing import Literal
 
 from fbasmon.report.figures import UNITS, Figure
 from fbasmon.report.view import View
-from fbasmon.text import listing, plain, plural
+from fbasmon.util.text import listing, plain, plural
 
 Tone = Literal["good", "warning", "critical", "unknown"]
 

@@ -7,8 +7,8 @@ from functools import cached_property
 
 from fbasmon.model.groups import GROUPINGS, Grouping
 from fbasmon.model.history import Observation
-from fbasmon.model.names import Names
 from fbasmon.model.result import MEASURES
+from fbasmon.naming.names import Names
 from fbasmon.report import figures
 from fbasmon.report.figures import Figure
 from fbasmon.report.paths import node_page, organization_page

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fbasmon.errors import SourceError, UsageError
 from fbasmon.settings.schema import ABOUT, Settings
 from fbasmon.settings.values import WrongValue, closest, quoted
-from fbasmon.urls import scheme
+from fbasmon.util.errors import SourceError, UsageError
+from fbasmon.util.urls import scheme
 
 DEFAULT_FILE = Path("fbasmon.toml")
 

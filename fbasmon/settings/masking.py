@@ -1,6 +1,6 @@
 """Settings with their secrets taken out."""
 
-from fbasmon.urls import address, scheme
+from fbasmon.util.urls import address, scheme
 
 _MASK = "***"
 

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Annotated, Literal, get_args
 
 from fbasmon.model.events import Severity
+from fbasmon.model.networks import DEFAULT_SOURCES
 from fbasmon.model.options import Hierarchy, Options, Weights
 from fbasmon.settings import values
 from fbasmon.settings.masking import mask_secret, mask_source
-from fbasmon.settings.rules import RuleSettings, parse_rules
+from fbasmon.settings.rule_settings import RuleSettings, parse_rules
 from fbasmon.settings.values import BETWEEN_URLS
 
 Network = Literal["public", "testnet"]
@@ -218,8 +219,6 @@ class Settings:
     @property
     def sources(self) -> tuple[str, ...]:
         """The sources to try, in order."""
-        from fbasmon.sources import DEFAULT_SOURCES
-
         return self.source or (DEFAULT_SOURCES[self.network],)
 
     @property

@@ -16,12 +16,12 @@ from pathlib import Path
 from typing import TypeVar
 from urllib.parse import urlsplit
 
-from fbasmon.errors import UsageError
 from fbasmon.model.events import SEVERITIES
 from fbasmon.settings.masking import mask_secret
-from fbasmon.settings.times import INTERVAL, parse_interval
-from fbasmon.text import plain
-from fbasmon.urls import SCHEME, scheme
+from fbasmon.util.errors import UsageError
+from fbasmon.util.text import plain
+from fbasmon.util.times import INTERVAL, parse_interval
+from fbasmon.util.urls import SCHEME, scheme
 
 T = TypeVar("T")
 

@@ -8,10 +8,10 @@ from dataclasses import asdict
 from datetime import date, timedelta
 from pathlib import Path
 
-from fbasmon.changes.rules import RULES
+from fbasmon.model.rules import RULES
 from fbasmon.settings.schema import ABOUT, Settings
-from fbasmon.settings.times import format_interval
-from fbasmon.text import plain
+from fbasmon.util.text import plain
+from fbasmon.util.times import format_interval
 
 _TEMPLATE_HEADER = """\
 # Settings for fbasmon. Remove the # before a setting to change it.

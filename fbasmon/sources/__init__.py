@@ -1,12 +1,11 @@
 """Reading a network from a file, a URL or standard input, in whatever format it is."""
 
-from fbasmon.sources.core_config import CoreConfig
+from fbasmon.sources.formats.core_config import CoreConfig
 from fbasmon.sources.labels import label
-from fbasmon.sources.loading import DEFAULT_SOURCES, load, load_core_config, load_first, read_text
+from fbasmon.sources.loading import load, load_core_config, load_first, read_text
 from fbasmon.sources.past import NotFoundError
 
 __all__ = [
-    "DEFAULT_SOURCES",
     "CoreConfig",
     "NotFoundError",
     "label",

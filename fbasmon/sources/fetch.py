@@ -16,10 +16,10 @@ import requests
 import urllib3
 
 from fbasmon import __version__
-from fbasmon.errors import SourceError
-from fbasmon.sources import limits
 from fbasmon.sources.past import NotFoundError
-from fbasmon.text import plural
+from fbasmon.util import limits
+from fbasmon.util.errors import SourceError
+from fbasmon.util.text import plural
 
 _HEADERS = {
     "User-Agent": f"fbasmon/{__version__}",

@@ -4,9 +4,9 @@ import os
 import re
 from pathlib import PurePath
 
-from fbasmon.sources.fields import storable
-from fbasmon.text import plain
-from fbasmon.urls import address, scheme
+from fbasmon.sources.formats.fields import storable
+from fbasmon.util.text import plain
+from fbasmon.util.urls import address, scheme
 
 Source = str | os.PathLike[str]
 

@@ -3,31 +3,23 @@
 import logging
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
-from types import MappingProxyType
 from typing import TypeVar
 
-from fbasmon.errors import SourceError
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.sources import past
-from fbasmon.sources.core_config import CoreConfig
-from fbasmon.sources.decoding import decode, read_limited
-from fbasmon.sources.formats import read_configuration, read_organization_list, read_snapshot
+from fbasmon.sources.formats.core_config import CoreConfig
+from fbasmon.sources.formats.detect import read_configuration, read_organization_list, read_snapshot
+from fbasmon.sources.formats.organizations import with_organizations
 from fbasmon.sources.labels import STANDARD_INPUT, Source, label
-from fbasmon.sources.organizations import with_organizations
-from fbasmon.urls import scheme
+from fbasmon.util.decoding import decode, read_limited
+from fbasmon.util.errors import SourceError
+from fbasmon.util.urls import scheme
 
 _T = TypeVar("_T")
-
-DEFAULT_SOURCES: Mapping[str, str] = MappingProxyType(
-    {
-        "public": "https://radar.withobsrvr.com/api/v1",
-        "testnet": "https://radar.withobsrvr.com/testnet-api/v1",
-    }
-)
 
 
 def load(

@@ -9,11 +9,11 @@ import re
 from datetime import datetime
 from urllib.parse import unquote
 
-from fbasmon.errors import SourceError
 from fbasmon.model.snapshot import Snapshot
-from fbasmon.sources.fields import parse_time
+from fbasmon.sources.formats.fields import parse_time
 from fbasmon.sources.labels import Source
-from fbasmon.urls import scheme
+from fbasmon.util.errors import SourceError
+from fbasmon.util.urls import scheme
 
 
 class NotFoundError(SourceError):

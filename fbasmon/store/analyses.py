@@ -4,7 +4,7 @@ from collections.abc import Callable
 from copy import deepcopy
 from threading import Lock
 
-from fbasmon import analysis
+from fbasmon import engine
 from fbasmon.model.options import Options
 from fbasmon.model.result import Result
 from fbasmon.model.snapshot import Snapshot
@@ -53,9 +53,9 @@ class Analyses:
             result = self._results.load(name, packer)
             outage = _outage(name, result, snapshot)
             live = self._live.get(outage) or self._recent_live(outage, result, snapshot, packer)
-            live = live or analysis.live_margins(snapshot, result, options)
+            live = live or engine.live_margins(snapshot, result, options)
         else:
-            result = analysis.analyze(snapshot, options, progress=progress)
+            result = engine.analyze(snapshot, options, progress=progress)
             if not self._documents.writable:
                 return result
             outage = _outage(self._results.add(address, result, packer, options), result, snapshot)
@@ -84,7 +84,7 @@ class Analyses:
 
 
 def _address(snapshot: Snapshot, options: Options) -> str:
-    return checksum([address_of(snapshot), analysis.fingerprint(snapshot, options)], 32)
+    return checksum([address_of(snapshot), engine.fingerprint(snapshot, options)], 32)
 
 
 def _outage(name: str, result: Result, snapshot: Snapshot) -> _Outage:

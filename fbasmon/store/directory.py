@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from fbasmon.errors import StoreError
-from fbasmon.files import TEMPORARY
 from fbasmon.store.documents import SCRATCH, DamageError, Documents, cannot_write, require
 from fbasmon.store.timeline import run_files
+from fbasmon.util.errors import StoreError
+from fbasmon.util.files import TEMPORARY
 
 FORMAT = 1
 MARKER = "fbasmon-store.json"

@@ -10,9 +10,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from fbasmon.errors import StoreError
-from fbasmon.files import write_atomically
-from fbasmon.text import plain
+from fbasmon.util.errors import StoreError
+from fbasmon.util.files import write_atomically
+from fbasmon.util.text import plain
 
 SCRATCH = ".fbasmon"
 """The directory for the lock and the temporary files. It is no part of the history."""

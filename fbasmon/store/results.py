@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
-from fbasmon.analysis import DIED
+from fbasmon.engine import DIED
 from fbasmon.model.options import Options
 from fbasmon.model.result import LiveMargins, Missing, Result
 from fbasmon.store.documents import COPY, DamageError, Documents, checksum, decode

@@ -9,7 +9,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from fbasmon.errors import StoreError
 from fbasmon.model.events import Alert
 from fbasmon.model.history import Observation, OpenAlert, Run, RunDetails
 from fbasmon.model.options import Options
@@ -23,6 +22,7 @@ from fbasmon.store.results import Results, live_part, with_live
 from fbasmon.store.snapshots import Snapshots
 from fbasmon.store.state import load_state, save_state
 from fbasmon.store.timeline import SECOND, RunFile, Timeline
+from fbasmon.util.errors import StoreError
 
 
 class Store:

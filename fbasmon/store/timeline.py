@@ -14,11 +14,11 @@ from datetime import datetime, timedelta
 from functools import cached_property, partial
 from operator import attrgetter
 
-from fbasmon.errors import StoreError
 from fbasmon.model.history import Run
 from fbasmon.store import records
 from fbasmon.store.documents import DamageError, Documents
 from fbasmon.store.records import RUN_FILE, Record
+from fbasmon.util.errors import StoreError
 
 SECOND = timedelta(seconds=1)
 _time = attrgetter("time")

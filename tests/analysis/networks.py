@@ -2,8 +2,8 @@
 
 import random
 
-from fbasmon.analysis.engine import analyze_with
-from fbasmon.budget.job import run_here
+from fbasmon.engine.analyzer import analyze_with
+from fbasmon.engine.job import run_here
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
 

@@ -6,10 +6,14 @@ from dataclasses import replace
 
 import pytest
 
-from fbasmon.analysis import diagrams, impact, margins, network, solver
-from fbasmon.analysis.core import CoreDiagrams
-from fbasmon.analysis.fbas import restrict
-from fbasmon.analysis.task import Task
+from fbasmon.analysis import solver
+from fbasmon.analysis.diagrams import network
+from fbasmon.analysis.diagrams import space as diagrams
+from fbasmon.analysis.diagrams.core import CoreDiagrams
+from fbasmon.analysis.figures import margins
+from fbasmon.analysis.figures.task import Task
+from fbasmon.engine import impact
+from fbasmon.model.fbas import restrict
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import QuorumSet, Snapshot
 from tests.analysis.networks import analyze_here, random_network

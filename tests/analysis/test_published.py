@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 from fbasmon import Options, Snapshot, load
-from fbasmon.analysis.fbas import quorum_components, restrict
+from fbasmon.model.fbas import quorum_components, restrict
 from tests.analysis.networks import analyze_here
 from tests.analysis.test_against_brute_force import renamed
 from tests.support import SHARED

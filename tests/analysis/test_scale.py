@@ -6,7 +6,7 @@ from math import comb
 import pytest
 
 from fbasmon import FbasmonError, Node, Options, QuorumSet, Snapshot, analyze, centrality
-from fbasmon.analysis import graph_centrality
+from fbasmon.analysis.centrality import graph as graph_centrality
 from fbasmon.model.groups import fold_isp
 from tests.analysis.networks import analyze_here, flat_network
 from tests.support import tier, tier_keys

@@ -7,11 +7,12 @@ from datetime import timedelta
 
 import pytest
 
-from fbasmon.errors import UsageError
 from fbasmon.model.events import Alert
-from fbasmon.notify import check_targets, deadline, enqueue, heartbeat
+from fbasmon.notify import check_targets, enqueue, heartbeat
 from fbasmon.notify.outbox import MOST_NOTICES
 from fbasmon.settings import Settings
+from fbasmon.util import deadline
+from fbasmon.util.errors import UsageError
 from tests.http_server import HttpServer, Reply, refusing_url
 from tests.notify.support import ALARM, RECOVERY, START, Monitor, bodies, webhook
 from tests.smtp_server import SmtpServer
@@ -169,7 +170,7 @@ def test_a_url_is_neither_stored_nor_logged_nor_open_to_a_table_of_hashes(
 def test_a_target_that_trickles_holds_up_neither_the_others_nor_the_exit(server):
     script = (
         "import sys\n"
-        "from fbasmon.notify import deadline\n"
+        "from fbasmon.util import deadline\n"
         "from tests.notify.support import ALARM, Monitor\n"
         "deadline.SECONDS = 2\n"
         "print(*Monitor(*sys.argv[1:]).run(ALARM))"

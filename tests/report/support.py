@@ -8,7 +8,7 @@ from html.parser import HTMLParser
 from posixpath import dirname, join, normpath
 from urllib.parse import unquote, urlsplit
 
-from fbasmon import analysis
+from fbasmon import engine
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.history import Observation, RunDetails
 from fbasmon.model.options import Options
@@ -36,7 +36,7 @@ def observe(snapshot, options=OPTIONS):
     """The snapshot with the engine's result, which is computed once. Do not change it."""
     key = repr((snapshot, options))
     if key not in _results:
-        _results[key] = analysis.analyze(snapshot, options)
+        _results[key] = engine.analyze(snapshot, options)
     return Observation(snapshot, _results[key])
 
 

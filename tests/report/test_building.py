@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pytest
 
-from fbasmon.errors import FbasmonError, StoreError, UsageError
 from fbasmon.model.events import Change
 from fbasmon.model.history import RunDetails
 from fbasmon.report import publish, republish, run_page
@@ -14,6 +13,7 @@ from fbasmon.report.manifest import MANIFEST
 from fbasmon.report.paths import node_page
 from fbasmon.settings import Settings
 from fbasmon.store import Store
+from fbasmon.util.errors import FbasmonError, StoreError, UsageError
 from tests.report.support import (
     add,
     build,

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from fbasmon import analysis, sources
+from fbasmon import engine, sources
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
 from fbasmon.report.paths import organization_page
@@ -63,7 +63,7 @@ def assert_agreement(tab, snapshot, count, largest):
 
     answers = tab.visit("explorer.html").evaluate(ASK, cases)
 
-    expected = [analysis.impact(snapshot, down=down, faulty=faulty) for down, faulty in cases]
+    expected = [engine.impact(snapshot, down=down, faulty=faulty) for down, faulty in cases]
     for (down, faulty), (halted, befouled, split), truth in zip(
         cases, answers, expected, strict=True
     ):

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from fbasmon.errors import FbasmonError
 from fbasmon.report.directory import building
+from fbasmon.util.errors import FbasmonError
 from tests.report.support import add, build, contents, dead_links, followed, site_of
 
 

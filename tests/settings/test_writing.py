@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from fbasmon.changes.rules import RULES
 from fbasmon.cli.options import print_json
+from fbasmon.model.rules import RULES
 from fbasmon.settings import Settings, load_settings
 from fbasmon.settings.schema import ABOUT
 from fbasmon.settings.writing import in_force, template

@@ -7,8 +7,8 @@ import json
 
 import pytest
 
-from fbasmon.errors import SourceError
 from fbasmon.sources import load
+from fbasmon.util.errors import SourceError
 from tests.support import radar_nodes, tier
 
 

@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from fbasmon.analysis import analyze
+from fbasmon.engine import analyze
 from fbasmon.model.options import Options
 from fbasmon.sources import load
 from tests.http_server import HttpServer, Reply

@@ -9,8 +9,8 @@ from urllib.parse import quote
 import pytest
 
 from fbasmon import __version__
-from fbasmon.errors import SourceError
 from fbasmon.sources import load, load_first
+from fbasmon.util.errors import SourceError
 from tests.http_server import HttpServer, Reply, refusing_url
 from tests.sources.support import PASSWORD, refusal, samples, save
 from tests.support import radar_nodes, tier

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from fbasmon.sources.decoding import decode
+from fbasmon.util.decoding import decode
 from tests.sources.support import entry, key, samples
 
 MB = 2**20

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fbasmon.errors import SourceError
-from fbasmon.model.warnings import data_warnings
+from fbasmon.naming.warnings import data_warnings
 from fbasmon.sources import load
+from fbasmon.util.errors import SourceError
 from tests.sources.support import SEED, key, leaks, samples, save
 
 SAMPLES = samples()

@@ -4,8 +4,8 @@ import traceback
 
 import pytest
 
-from fbasmon.errors import SourceError
 from fbasmon.sources import label, load
+from fbasmon.util.errors import SourceError
 from tests.http_server import HttpServer, Reply, refusing_url
 from tests.sources.support import PASSWORD, SEED, entry, key, leaks, samples, save
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from fbasmon.model.snapshot import DataWarning, Node, QuorumSet, Snapshot
-from fbasmon.model.warnings import data_warnings
+from fbasmon.naming.warnings import data_warnings
 from tests.support import tier
 
 TOP_TIER = tuple(tier().by_key)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
-from fbasmon import analysis
+from fbasmon import engine
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.history import Observation, RunDetails
 from fbasmon.model.options import Options
@@ -45,9 +45,9 @@ def analysed(threshold=3, down=()):
 def _analysed(threshold, down):
     snapshot = network(threshold, down)
     if not down:
-        return Observation(snapshot, analysis.analyze(snapshot, OPTIONS))
+        return Observation(snapshot, engine.analyze(snapshot, OPTIONS))
     result = analysed(threshold).result
-    live, _ = analysis.live_margins(snapshot, result, OPTIONS)
+    live, _ = engine.live_margins(snapshot, result, OPTIONS)
     return Observation(snapshot, {**result, "margins": {**result["margins"], "live": live}})
 
 

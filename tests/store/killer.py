@@ -16,7 +16,8 @@ from tempfile import TemporaryDirectory
 
 from jinja2 import Environment
 
-from fbasmon import cli, monitor
+from fbasmon import cli
+from fbasmon.app import run as monitor
 from fbasmon.settings import Settings
 from tests.support import tier, write_nodes
 
@@ -55,7 +56,7 @@ def warm_up():
         return compiled[source]
 
     Environment.compile = compile_once
-    import_module("fbasmon.cli.run")
+    import_module("fbasmon.cli.commands.run")
     with TemporaryDirectory() as name:
         source = write_nodes(Path(name, "nodes.json"), tier(4, 3))
         monitor.run(Settings(source=(str(source),), data=Path(name, "d"), site=Path(name, "s")))

@@ -8,9 +8,9 @@ import sys
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from fbasmon import demo
-from fbasmon.changes import advance
-from fbasmon.journal import Journal
+from fbasmon.alerts import advance
+from fbasmon.app import demo_story as demo
+from fbasmon.app.state import Journal
 from fbasmon.settings import Settings
 from fbasmon.store import Store
 from fbasmon.store.documents import SCRATCH

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fbasmon import analysis, sources
+from fbasmon import engine, sources
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import DataWarning, Node, QuorumSet, Snapshot
 from fbasmon.store import Store
@@ -58,10 +58,10 @@ def engine_calls(monkeypatch, answers):
             answers.append(deepcopy(answer))
             return answer
 
-        monkeypatch.setattr(analysis, name, call)
+        monkeypatch.setattr(engine, name, call)
 
-    watch("analyze", analysis.analyze)
-    watch("live_margins", analysis.live_margins)
+    watch("analyze", engine.analyze)
+    watch("live_margins", engine.live_margins)
     return calls
 
 
@@ -147,7 +147,7 @@ def test_a_result_whose_worker_died_is_tried_again_by_the_next_run(tmp_path):
         broken = store.analyze(network(), OPTIONS, progress=kill_workers)
     run = record(tmp_path, hour(0), network())
 
-    assert {each["why"] for each in broken["missing"]} == {analysis.DIED}
+    assert {each["why"] for each in broken["missing"]} == {engine.DIED}
     assert not Store.open(tmp_path).observation(run).result["missing"]
 
 

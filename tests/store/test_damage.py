@@ -5,9 +5,9 @@ import shutil
 
 import pytest
 
-from fbasmon.errors import StoreError
 from fbasmon.store import Store
 from fbasmon.store.verify import verify
+from fbasmon.util.errors import StoreError
 from tests.store.history import NEWS, add, analysed, contents, hour, network, story
 from tests.support import fbasmon, write_nodes
 

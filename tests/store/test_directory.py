@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-from fbasmon.errors import StoreError
 from fbasmon.store import Store
+from fbasmon.util.errors import StoreError
 from tests.store.history import NEWS, add, contents, hour, network, story
 from tests.support import fbasmon, write_nodes
 

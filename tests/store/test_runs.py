@@ -5,9 +5,9 @@ from datetime import timedelta, timezone
 
 import pytest
 
-from fbasmon.errors import StoreError
 from fbasmon.model.history import Observation, OpenAlert
 from fbasmon.store import Store
+from fbasmon.util.errors import StoreError
 from tests.store.history import NEWS, OPTIONS, QUIET, add, analysed, contents, hour, network
 
 SECOND = timedelta(seconds=1)

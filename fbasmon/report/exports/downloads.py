@@ -11,7 +11,7 @@ from fbasmon.report.renderer import timestamp
 from fbasmon.report.scores import ALL_MEASURES, node_scores, organization_shares
 from fbasmon.report.summary import Summary
 from fbasmon.report.view import View
-from fbasmon.text import plain
+from fbasmon.util.text import plain
 
 Row = Sequence[object]
 

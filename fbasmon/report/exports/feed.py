@@ -5,11 +5,11 @@ from uuid import NAMESPACE_URL, uuid5
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from fbasmon.report.directory import File
+from fbasmon.report.milestones import Timeline
 from fbasmon.report.paths import INDEX
 from fbasmon.report.renderer import Identity, timestamp
 from fbasmon.report.summary import Summary
-from fbasmon.report.timeline import Timeline
-from fbasmon.text import plain
+from fbasmon.util.text import plain
 
 _PATH = "feed.xml"
 _ENTRIES = 50

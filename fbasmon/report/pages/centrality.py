@@ -9,6 +9,7 @@ from fbasmon.model.result import MEASURES
 from fbasmon.report import charts
 from fbasmon.report.directory import File
 from fbasmon.report.figures import Figure
+from fbasmon.report.milestones import Timeline
 from fbasmon.report.renderer import Renderer
 from fbasmon.report.scores import (
     ALL_MEASURES,
@@ -18,9 +19,8 @@ from fbasmon.report.scores import (
     organization_shares,
     ranks,
 )
-from fbasmon.report.timeline import Timeline
 from fbasmon.report.view import Link, View
-from fbasmon.text import plural
+from fbasmon.util.text import plural
 
 _CHART_ROWS = 18
 

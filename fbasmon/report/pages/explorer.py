@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import urlencode
 
-from fbasmon.analysis.fbas import components, restrict
+from fbasmon.model.fbas import components, restrict
 from fbasmon.model.groups import GROUPINGS, Grouping
 from fbasmon.model.snapshot import QuorumSet
 from fbasmon.report.directory import File

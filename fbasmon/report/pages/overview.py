@@ -7,11 +7,11 @@ from fbasmon.model.result import MEASURES
 from fbasmon.report import charts
 from fbasmon.report.directory import File
 from fbasmon.report.latest import Latest
+from fbasmon.report.milestones import Timeline
 from fbasmon.report.paths import INDEX
 from fbasmon.report.renderer import Renderer
 from fbasmon.report.scores import TIE, organization_shares
 from fbasmon.report.summary import Summary
-from fbasmon.report.timeline import Timeline
 from fbasmon.report.verdict import judge, main_unit
 from fbasmon.report.view import View
 

@@ -7,10 +7,10 @@ from fbasmon.model.result import MEASURES
 from fbasmon.report import charts
 from fbasmon.report.directory import File
 from fbasmon.report.figures import CHANCES, UNITS
+from fbasmon.report.milestones import Timeline
 from fbasmon.report.renderer import Renderer
 from fbasmon.report.scores import SCOPES
 from fbasmon.report.summary import Summary
-from fbasmon.report.timeline import Timeline
 
 _EFFECTIVE: dict[str, str] = {each: f"effective_organizations_{each}" for each in MEASURES}
 _SIZES = {

@@ -8,7 +8,7 @@ from fbasmon.report.directory import File
 from fbasmon.report.figures import CHANCES
 from fbasmon.report.renderer import Renderer
 from fbasmon.report.view import View
-from fbasmon.text import count, percent
+from fbasmon.util.text import count, percent
 
 _LEAST_SHOWN = 1e-8
 _CHANCE_TICKS = {1e-8: "1 in 10⁸", 1e-6: "1 in 10⁶", 1e-4: "0.01 %", 0.01: "1 %", 1: "100 %"}

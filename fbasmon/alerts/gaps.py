@@ -1,0 +1,110 @@
+"""Carrying the last known values over a crawler's hiccup."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Literal
+
+from fbasmon.alerts.state import DAY, Memory
+from fbasmon.model.figures import NOISE
+from fbasmon.model.ownership import filled_node, regrouped, same_owner, transplanted
+from fbasmon.model.selection import select
+from fbasmon.model.snapshot import Node, Snapshot
+
+MOST_RUNS = 3
+"""A loss that outlasts this many runs is believed."""
+
+Loss = Literal["entry", "quorum set", "organization"]
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A snapshot, mended, and what was wrong with it."""
+
+    snapshot: Snapshot
+    carried: Mapping[str, Loss] = field(default_factory=dict)
+    believed: Mapping[str, Loss] = field(default_factory=dict)
+    """Lost for so long that this run is the first to do without them."""
+    collapse: tuple[int, int] | None = None
+    """How many nodes had a quorum set, and how many have now, if the fall is a gap in itself."""
+
+
+def bridge(
+    snapshot: Snapshot,
+    previous: Snapshot,
+    top_tier: Collection[str],
+    memory: Memory,
+    time: datetime,
+    share: float,
+) -> Gap:
+    """Mend a snapshot from the previous one, and note the gap in the memory."""
+    recent = (each.nodes for each in memory.censuses if time - each.time <= DAY)
+    had, has = memory.collapsed_from or max(recent, default=0), len(snapshot.quorum_sets)
+    collapsed = had > 0 and 1 - has / had >= share - NOISE
+    losses = _losses(previous, snapshot)
+    listed = _still_listed(_mended(snapshot, previous, losses), top_tier) if losses else set()
+    lost = {
+        key: loss
+        for key, loss in losses.items()
+        if key in listed or (collapsed and loss != "organization")
+    }
+    believed = {key: lost[key] for key in lost if memory.carried.get(key, 0) >= MOST_RUNS}
+    carried = {key: lost[key] for key in lost if key not in believed}
+
+    memory.carried = {key: memory.carried.get(key, 0) + 1 for key in carried}
+    memory.collapsed_from = had if collapsed and carried and not believed else None
+    if collapsed and believed:
+        memory.censuses = []
+    collapse = (had, has) if collapsed else None
+    return Gap(_mended(snapshot, previous, carried), carried, believed, collapse)
+
+
+def _still_listed(mended: Snapshot, top_tier: Collection[str]) -> set[str]:
+    """What the top tier lists. A member that the others have dropped no longer speaks for it."""
+    selection = select(mended.quorum_sets, top_tier)
+    members = (
+        selection.core if selection.verdict in ("holds", "stray-quorum") else mended.quorum_sets
+    )
+    return {
+        key for member in top_tier if member in members for key in mended.quorum_sets[member].listed
+    }
+
+
+def _losses(previous: Snapshot, snapshot: Snapshot) -> dict[str, Loss]:
+    """Only a node that had a quorum set can move a figure by going missing."""
+    moved = regrouped(previous, snapshot)
+    losses: dict[str, Loss] = {}
+    for key in previous.quorum_sets:
+        old, new = previous.by_key[key], snapshot.by_key.get(key)
+        if new is None:
+            losses[key] = "entry"
+        elif not _has_members(new):
+            losses[key] = "quorum set"
+        elif (old.organization and not new.organization) or (
+            # A home domain stands in for a lost id, unless that tears the organization apart.
+            key in moved
+            and old.organization_id
+            and not new.organization_id
+            and same_owner(old, new)
+        ):
+            losses[key] = "organization"
+    return losses
+
+
+def _has_members(node: Node) -> bool:
+    return node.quorum_set is not None and node.quorum_set.size > 0
+
+
+def _mended(snapshot: Snapshot, previous: Snapshot, carried: Collection[str]) -> Snapshot:
+    if not carried:
+        return snapshot
+    nodes = dict(snapshot.by_key)
+    for old in transplanted((previous.by_key[key] for key in carried), snapshot):
+        new = nodes.get(old.key, old)
+        nodes[old.key] = replace(
+            filled_node(new, old),
+            quorum_set=new.quorum_set if _has_members(new) else old.quorum_set,
+            validating=old.validating if new.validating is None else new.validating,
+        )
+    names = {**previous.organization_names, **snapshot.organization_names}
+    return replace(snapshot, nodes=tuple(nodes.values()), organization_names=names)

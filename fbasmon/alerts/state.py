@@ -1,0 +1,171 @@
+"""What one run hands to the next. It is stored as JSON, so fields may be added but never changed.
+
+Earlier runs are remembered by the address of their snapshot and analysed with today's settings.
+A new setting or a new engine therefore never looks like a change in the network.
+"""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from datetime import datetime, timedelta
+from typing import Any, Self, TypeVar
+
+from fbasmon.model.events import Alert, Severity
+from fbasmon.model.figures import (
+    FIGURES,
+    comparable,
+    effective_organizations,
+    is_missing,
+    top_tier_or_core,
+)
+from fbasmon.model.history import Observation
+from fbasmon.model.result import Measure
+from fbasmon.model.snapshot import Snapshot
+from fbasmon.util.errors import StoreError
+
+FORMAT = 1
+DAY = timedelta(days=1)
+LOOKBACK = timedelta(days=30)
+
+_STATES = {"+": True, "-": False, "?": None}
+_SIGNS = {state: sign for sign, state in _STATES.items()}
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Open:
+    """A condition that has been raised and not resolved."""
+
+    alert: Alert
+    """As it stands now, before the settings have had their say."""
+    since: datetime
+    peak: Severity
+    """The highest that it was raised at. The recovery must reach all who heard the alarm."""
+    scope: tuple[str, ...] = ()
+    """The nodes that it has taken in."""
+
+
+@dataclass(frozen=True)
+class Peak:
+    """A run that is, under some measure, at least as decentralized as every later one."""
+
+    time: datetime
+    address: str
+    values: dict[Measure, float]
+
+
+@dataclass(frozen=True)
+class Census:
+    """How many nodes had a quorum set."""
+
+    time: datetime
+    nodes: int
+
+
+@dataclass
+class Memory:
+    """Everything that the rules know of the past."""
+
+    previous: str | None = None
+    """The address of the last run's snapshot, carried values included."""
+    validating: str = ""
+    """One sign for each of its nodes: up (+), down (-) or not reported (?)."""
+    judged: bool = False
+    """Whether any run has been judged. If not, the next is a first run."""
+    anchors: list[str] = field(default_factory=list)
+    baselines: dict[str, str] = field(default_factory=dict)
+    """For each figure, the address of the last run that was not split and had that figure."""
+    peaks: list[Peak] = field(default_factory=list)
+    censuses: list[Census] = field(default_factory=list)
+    carried: dict[str, int] = field(default_factory=dict)
+    """For how many runs each node's last known values have stood in."""
+    collapsed_from: int | None = None
+    """While most of the network is missing: how many nodes had a quorum set before."""
+    conditions: dict[str, Open] = field(default_factory=dict)
+    failed_fetches: int = 0
+    source_time: datetime | None = None
+    still_runs: int = 0
+    """How many runs in a row have seen `source_time`, the first of them at `still_since`."""
+    still_since: datetime | None = None
+
+    def remember(self, observation: Observation, address: str, time: datetime) -> None:
+        """Make this run the one that the next is compared with."""
+        snapshot, result = observation.snapshot.without_watchers(), observation.result
+        self.previous = address
+        self.validating = "".join(_SIGNS[node.validating] for node in snapshot.nodes)
+        count = len(snapshot.quorum_sets)
+        self.censuses = [
+            *(each for each in self.censuses if each.nodes > count and time - each.time <= DAY),
+            Census(time, count),
+        ]
+        if not comparable(result):
+            return
+        self.anchors = top_tier_or_core(result)
+        self.baselines |= {each: address for each in FIGURES if not is_missing(result, each)}
+        self.peaks = _standing([*self.peaks, Peak(time, address, effective_organizations(result))])
+
+    def with_states(self, previous: Snapshot) -> Snapshot:
+        """Put back who was validating, which a kept snapshot leaves out."""
+        states = zip(previous.nodes, self.validating, strict=True)
+        nodes = tuple(replace(node, validating=_STATES[sign]) for node, sign in states)
+        return replace(previous, nodes=nodes)
+
+    def recent_peaks(self, time: datetime) -> list[Peak]:
+        """The peaks of the last 30 days and, however old, the last run to have each measure."""
+        last = {measure: peak for peak in self.peaks for measure in peak.values}
+        always = [*last.values(), *self.peaks[-1:]]
+        return [each for each in self.peaks if time - each.time <= LOOKBACK or each in always]
+
+    def to_json(self) -> dict[str, Any]:
+        """Return plain JSON."""
+        return {"format": FORMAT, **asdict(self, dict_factory=_json_object)}
+
+    @classmethod
+    def from_json(cls, document: Mapping[str, Any]) -> Self:
+        """Read what `to_json` wrote, in this release or an earlier one."""
+        if document.get("format", FORMAT) > FORMAT:
+            raise StoreError("A newer fbasmon wrote the state of the alerts. Upgrade fbasmon.")
+        memory = _build(cls, document)
+        memory.peaks = [_build(Peak, each) for each in document.get("peaks", ())]
+        memory.censuses = [_build(Census, each) for each in document.get("censuses", ())]
+        memory.conditions = {
+            name: replace(_build(Open, each), alert=_build(Alert, each["alert"]))
+            for name, each in document.get("conditions", {}).items()
+        }
+        return memory
+
+
+def _standing(peaks: list[Peak]) -> list[Peak]:
+    """Drop each peak that is too old or that a later one equals, so the list stays short."""
+    recent = Memory(peaks=peaks).recent_peaks(peaks[-1].time)
+    return [
+        peak
+        for position, peak in enumerate(recent, 1)
+        if not any(
+            all(later.values.get(measure, 0) >= value for measure, value in peak.values.items())
+            for later in recent[position:]
+        )
+    ]
+
+
+def _json_object(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    def convert(value: object) -> object:
+        if isinstance(value, datetime):
+            return value.isoformat()
+        return list(value) if isinstance(value, tuple) else value
+
+    return {name: convert(value) for name, value in items}
+
+
+def _build(kind: type[T], document: Mapping[str, Any]) -> T:
+    """Fill a dataclass from JSON. Fields that this release does not know are dropped."""
+
+    def convert(annotation: object, value: Any) -> object:
+        if annotation in (datetime, datetime | None):
+            return value and datetime.fromisoformat(value)
+        if annotation == tuple[str, ...]:
+            return tuple(value)
+        return value.copy() if isinstance(value, dict | list) else value
+
+    known = {each.name: each.type for each in fields(kind)}  # type: ignore[arg-type]
+    return kind(**{name: convert(known[name], document[name]) for name in known.keys() & document})

@@ -1,0 +1,1 @@
+"""The centrality measures, by what they are computed from."""

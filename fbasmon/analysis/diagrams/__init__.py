@@ -1,0 +1,1 @@
+"""Binary decision diagrams of quorums, DSets and intactness."""

@@ -1,0 +1,1 @@
+"""Generators that compute the figures of a result, each under its dotted path."""

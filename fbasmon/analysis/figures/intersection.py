@@ -1,0 +1,33 @@
+"""Whether a core has two disjoint quorums, by the method that answers first."""
+
+from fbasmon.analysis import solver
+from fbasmon.analysis.figures.task import Figures, Task
+from fbasmon.engine.plan import DISJOINT_QUORUMS
+from fbasmon.model.fbas import Fbas, QuorumPair, minimal_quorum
+
+# Both limits together keep the quick attempt to a fraction of a second.
+_QUICK_SIZE = 2500
+_QUICK_CONFLICTS = 1500
+
+
+def quickly(fbas: Fbas) -> QuorumPair | None:
+    """Answer without a worker, as a real tier allows, or raise `solver.UndecidedError`."""
+    counters = {each for quorum_set in set(fbas.values()) for each in quorum_set.walk()}
+    clauses = sum(each.size * (2 + each.size - max(each.threshold, 0)) for each in counters)
+    if 10 * len(fbas) + clauses > _QUICK_SIZE:
+        raise solver.UndecidedError
+    return _minimal(fbas, solver.disjoint_quorums(fbas, conflicts=_QUICK_CONFLICTS))
+
+
+def by_diagram(task: Task) -> Figures:
+    """Quick on even tiers of any size, where a solver faces a pigeonhole problem."""
+    yield DISJOINT_QUORUMS, _minimal(task.core, task.diagrams.disjoint_quorums)
+
+
+def by_solver(task: Task) -> Figures:
+    """For tiers too uneven for a diagram."""
+    yield DISJOINT_QUORUMS, _minimal(task.core, solver.disjoint_quorums(task.core))
+
+
+def _minimal(fbas: Fbas, pair: QuorumPair | None) -> QuorumPair | None:
+    return pair and (minimal_quorum(fbas, pair[0]), minimal_quorum(fbas, pair[1]))

@@ -1,0 +1,58 @@
+"""The figures that both the core and the network have: counts and centralities."""
+
+from fbasmon.analysis.centrality import graph as graph_centrality
+from fbasmon.analysis.centrality import intactness as intactness_centrality
+from fbasmon.analysis.centrality import quorums as quorum_centrality
+from fbasmon.analysis.diagrams.core import CoreDiagrams
+from fbasmon.analysis.diagrams.network import NetworkDiagrams
+from fbasmon.analysis.figures.task import Figures, ScopeName, Task
+from fbasmon.model.fbas import quorum_components
+
+
+def trust_graph(task: Task, scope: ScopeName) -> Figures:
+    """Yield `te`, `ts` and PageRank."""
+    fbas = task.scope(scope)
+    yield f"{scope}.centrality.ts", graph_centrality.subgraph(fbas)
+    yield f"{scope}.centrality.pagerank", graph_centrality.pagerank(fbas)
+    yield f"{scope}.centrality.te", graph_centrality.eigenvector(fbas)  # last, as it can give up
+
+
+def quorums(task: Task, scope: ScopeName) -> Figures:
+    """Yield the number of quorums, `qe` and `qs`."""
+    if scope == "core":
+        arrays = task.diagrams.arrays(task.diagrams.closed)
+    else:
+        arrays = task.network_diagrams.closed_sets()
+    # The empty set is among them. It is no quorum, and adds nothing to MMᵀ.
+    sets = arrays.count()
+    yield f"{scope}.quorums", str(sets - 1)
+    shares = arrays.cooccurrence()
+    yield f"{scope}.centrality.qe", quorum_centrality.eigenvector(arrays.keys, shares)
+    yield f"{scope}.centrality.qs", quorum_centrality.subhypergraph(arrays.keys, shares, sets)
+
+
+def dsets(task: Task, scope: ScopeName) -> Figures:
+    """Yield the number of DSets: one for each sound set, and the set of all nodes."""
+    if scope == "core":
+        arrays = task.diagrams.arrays(task.diagrams.sound)
+    else:
+        arrays = task.network_diagrams.sound_sets()
+    yield f"{scope}.dsets", str(arrays.count() + 1)
+
+
+def intactness(task: Task, scope: ScopeName) -> Figures:
+    """Yield `il`, `hl` and `ie`."""
+    befouled = _diagrams_for_intactness(task, scope).befouled()
+    for name, scores in intactness_centrality.measures(task.scope(scope), befouled, task.options):
+        yield f"{scope}.centrality.{name}", scores
+
+
+def _diagrams_for_intactness(task: Task, scope: ScopeName) -> CoreDiagrams | NetworkDiagrams:
+    if scope == "network":
+        return task.network_diagrams
+    # Taken whole, a network with one real core has the same intact nodes by the far cheaper route.
+    real, *rivals = quorum_components(task.core)
+    if rivals or len(real) == len(task.core):
+        return task.diagrams
+    core = CoreDiagrams({key: task.core[key] for key in real}, task.diagrams.room)
+    return NetworkDiagrams(task.core, core)

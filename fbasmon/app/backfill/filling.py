@@ -1,0 +1,143 @@
+"""One backfill, from the archive to the site."""
+
+import logging
+import os
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, replace
+from functools import partial
+from threading import Thread
+
+from fbasmon import engine
+from fbasmon.app.backfill.past import Archive, Past
+from fbasmon.app.backfill.replay import owe_replay, replay
+from fbasmon.model.history import Observation, RunDetails
+from fbasmon.model.options import Options
+from fbasmon.model.result import Result
+from fbasmon.report import check_site, publish
+from fbasmon.settings import Settings
+from fbasmon.store import Store
+from fbasmon.util.errors import SourceError
+from fbasmon.util.text import plain
+
+Progress = Callable[[str, int, int], None]
+"""Takes the stage, how much of it is done, and how much there is."""
+
+_GLANCE = 0.1  # seconds
+_log = logging.getLogger(__name__)
+
+
+@dataclass
+class Outcome:
+    """What became of the archive's snapshots."""
+
+    added: int = 0
+    known: int = 0
+    failed: int = 0
+    published: bool = False
+
+
+def backfill(
+    archive: Archive, settings: Settings, *, jobs: int | None = None, progress: Progress
+) -> Outcome:
+    """Store what the archive holds, work out what changed from run to run, and build the site."""
+    check_site(settings.site, demo=False)  # now, and not after hours of work
+    with Store.writing(settings.data) as store:
+        filling = _Filling(store, settings.options, jobs or _cores())
+        filling.take(archive, partial(progress, "Analysing"))
+        replay(store, settings, partial(progress, "Comparing"))
+        if store.latest():
+            progress("Building the site", 0, 1)
+            publish(store, settings.site, settings, rebuild=True)
+            progress("Building the site", 1, 1)
+            filling.outcome.published = True
+    return filling.outcome
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _Filling:
+    """Reads and stores in this thread, while others wait for the engine's processes."""
+
+    def __init__(self, store: Store, options: Options, jobs: int) -> None:
+        self.outcome = Outcome()
+        self._store = store
+        self._options = options
+        self._jobs = jobs
+        self._analyses: dict[Future[Result], tuple[Past, Options]] = {}
+
+    def take(self, archive: Archive, progress: Callable[[int, int], None]) -> None:
+        """Add every snapshot that is new. One that cannot be had is named and passed over."""
+        outcome = self.outcome
+
+        def report() -> None:
+            done = outcome.added + outcome.known + outcome.failed
+            progress(min(done, len(archive)), len(archive))
+
+        report()
+        for past in archive.read(self._store):
+            if past is None:
+                outcome.known += 1
+            elif isinstance(past, SourceError):
+                outcome.failed += 1
+                _log.warning("fbasmon: %s", plain(str(past)))
+            else:
+                # Two snapshots with one time go in as they were given, whichever is quicker.
+                while any(past.time == other.time for other, _ in self._analyses.values()):
+                    self._collect(block=True)
+                self._start(past, self._likely_options(past))
+            self._collect(block=len(self._analyses) >= self._jobs)
+            report()
+        while self._analyses:
+            self._collect(block=True)
+            report()
+
+    def _likely_options(self, past: Past) -> Options:
+        """Foresee the replay's anchors: the top tier of the run before.
+
+        They matter if several components hold a quorum. A wrong guess costs only a second analysis.
+        """
+        options = self._options
+        anchored = replace(options, anchors=frozenset(past.snapshot.by_key))
+        prints = {engine.fingerprint(past.snapshot, each) for each in (options, anchored)}
+        if options.anchors or len(prints) == 1:
+            return options
+        stored = self._store.run_at(past.time)
+        under_way = [each for each in self._analyses.values() if each[0].time < past.time]
+        newest = max(under_way, key=lambda each: each[0].time, default=None)
+        if newest and not (stored and stored.time > newest[0].time):
+            before = engine.analyze(newest[0].snapshot, replace(newest[1], depth="margins"))
+        elif stored:
+            before = self._store.observation(stored).result
+        else:
+            return options
+        return replace(options, anchors=frozenset(before["top_tier"] or ()))
+
+    def _start(self, past: Past, options: Options) -> None:
+        future: Future[Result] = Future()
+
+        def analyze() -> None:
+            try:
+                future.set_result(self._store.analyze(past.snapshot, options))
+            except BaseException as error:
+                future.set_exception(error)
+
+        # A thread pool would make Ctrl-C wait for every analysis that is under way.
+        Thread(target=analyze, daemon=True).start()
+        self._analyses[future] = past, options
+
+    def _collect(self, *, block: bool) -> None:
+        # An endless wait would miss a Ctrl-C that the kernel hands to another thread.
+        while block and not wait(self._analyses, _GLANCE, FIRST_COMPLETED).done:
+            pass
+        for future in wait(self._analyses, 0).done:
+            past, options = self._analyses.pop(future)
+            observation = Observation(past.snapshot, future.result(), past.time)
+            if self._store.holds(past.snapshot, past.time):
+                self.outcome.known += 1
+                continue
+            owe_replay(self._store, past.time)
+            self._store.add(observation, options, RunDetails(past.source, backfilled=True))
+            self.outcome.added += 1

@@ -1,1 +1,0 @@
-"""Running jobs within a time and a memory limit, in processes that can be ended at any moment."""

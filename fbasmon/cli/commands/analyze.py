@@ -1,0 +1,50 @@
+"""`fbasmon analyze`."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from fbasmon.cli import options
+from fbasmon.cli.output import progress
+from fbasmon.cli.output.result import print_result
+from fbasmon.cli.source import load_source
+from fbasmon.engine import analyze
+from fbasmon.settings import load_settings
+
+
+def command(
+    source: Annotated[str, typer.Argument(help="A file, a URL, or - for standard input.")],
+    as_json: options.Json = False,
+    whole: Annotated[
+        bool, typer.Option("--whole", help="Treat all nodes as one core, and exclude none.")
+    ] = False,
+    organizations: options.Organizations = None,
+    failure_probability: options.FailureProbability = None,
+    realistic_probability: options.RealisticProbability = None,
+    weights: options.Weights = None,
+    hierarchy: options.Hierarchy = None,
+    anchors: options.Anchor = None,
+    budget: options.Budget = None,
+    memory: options.Memory = None,
+    config: options.Config = None,
+) -> None:
+    """Analyse one snapshot. Stores nothing."""
+    settings = load_settings(
+        config,
+        organizations=organizations,
+        failure_probability=failure_probability,
+        realistic_probability=realistic_probability,
+        weights=weights,
+        hierarchy=hierarchy,
+        anchors=anchors,
+        budget=budget,
+        memory=memory,
+    )
+    with progress.status() as show:
+        snapshot = load_source(source, settings)
+        result = analyze(snapshot, replace(settings.options, whole=whole), progress=show)
+    if as_json:
+        options.print_json(result)
+    else:
+        print_result(snapshot, result)

@@ -1,0 +1,128 @@
+"""`fbasmon run`."""
+
+from __future__ import annotations
+
+import sys
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+import typer
+
+from fbasmon.cli import options
+from fbasmon.cli.output import events
+from fbasmon.cli.output.progress import status
+from fbasmon.cli.output.result import print_summary
+from fbasmon.model.history import Observation
+from fbasmon.settings import Settings, load_settings, parse_time
+from fbasmon.util.errors import FbasmonError, UsageError
+from fbasmon.util.text import plain
+
+if TYPE_CHECKING:
+    from fbasmon.alerts import Step
+    from fbasmon.app.run import Outcome
+
+
+def command(
+    source: options.Source = None,
+    demo: options.Demo = False,
+    data: options.Data = None,
+    site: options.Site = None,
+    time: options.Time = None,
+    notify: options.Notify = None,
+    fail_on: options.FailOn = None,
+    as_json: options.Json = False,
+    watch_list: options.WatchList = None,
+    network: options.Network = None,
+    organizations: options.Organizations = None,
+    site_url: options.SiteUrl = None,
+    heartbeat: options.Heartbeat = None,
+    anchors: options.Anchor = None,
+    budget: options.Budget = None,
+    memory: options.Memory = None,
+    config: options.Config = None,
+) -> None:
+    """Fetch the network, analyse it, store it, publish the site and send alerts."""
+    settings = load_settings(
+        config,
+        source=source,
+        data=data,
+        site=site,
+        notify=notify,
+        fail_on=fail_on,
+        watch_list=watch_list,
+        network=network,
+        organizations=organizations,
+        site_url=site_url,
+        heartbeat=heartbeat,
+        anchors=anchors,
+        budget=budget,
+        memory=memory,
+    )
+    if demo and source:
+        raise UsageError("--demo invents its own network. Leave out --source or --demo.")
+    at = parse_time(time) if time else None
+    raise typer.Exit(execute(settings, time=at, demo=demo, as_json=as_json))
+
+
+def execute(settings: Settings, *, time: datetime | None, demo: bool, as_json: bool) -> int:
+    """Do one run, print what came of it, and return the exit code."""
+    from fbasmon.app import demo as demo_run
+    from fbasmon.app import run as monitor
+    from fbasmon.notify import github
+
+    story: list[Step] = []
+    try:
+        with status() as progress:
+            if demo:
+                story, outcome = demo_run.play(settings, end=time, progress=progress)
+            else:
+                outcome = monitor.run(settings, time=time, progress=progress)
+    except FbasmonError as error:
+        github.report(None, (), (), (), str(error))
+        raise
+    changes, failures = () if outcome.is_past else outcome.changes, " ".join(outcome.failures)
+    github.report(outcome.observation, changes, outcome.alerts, outcome.open_alerts, failures)
+    if outcome.observation is None:
+        _warn(failures)
+        return 1
+    if outcome.is_past:
+        _warn("The store has later runs, so this one joins the history and raises no alert.")
+    if as_json:
+        _print_json(outcome, outcome.observation)
+    else:
+        if demo:
+            _print_story(story)
+        _print_text(outcome, outcome.observation)
+    for failure in outcome.failures:
+        _warn(failure)
+    if outcome.failures:
+        return 1
+    return events.exit_code(outcome.alerts, outcome.open_alerts, settings.fail_on)
+
+
+def _warn(line: str) -> None:
+    print(f"fbasmon: {plain(line)}", file=sys.stderr)
+
+
+def _print_json(outcome: Outcome, observation: Observation) -> None:
+    found = events.events_json(outcome.changes, outcome.alerts, outcome.open_alerts, dated=True)
+    time = f"{observation.time:%Y-%m-%dT%H:%M:%SZ}"
+    options.print_json({"time": time, "result": observation.result, **found})
+
+
+def _print_story(story: list[Step]) -> None:
+    print("A demo: the network, its organizations and their history are all invented.")
+    for step in story:
+        if step.alerts:
+            events.print_heading(f"{step.observation.time:%Y-%m-%d}")
+            for alert in step.alerts:
+                events.print_alert(alert)
+    print()
+
+
+def _print_text(outcome: Outcome, observation: Observation) -> None:
+    print(f"Run of {observation.time:%Y-%m-%d %H:%M:%S} UTC")
+    print_summary(observation.snapshot, observation.result)
+    events.print_events(outcome.changes, outcome.alerts, outcome.open_alerts, dated=True)
+    if outcome.site:
+        print(f"\nThe site is at {(outcome.site / 'index.html').resolve()}")

@@ -1,0 +1,1 @@
+"""Text and JSON for a terminal or a log."""

@@ -1,0 +1,102 @@
+"""Changes and alerts on standard output, and the exit code that they lead to."""
+
+import shutil
+import sys
+import textwrap
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from typer import echo, style
+
+from fbasmon.model.events import Alert, Change, Severity, reaches
+from fbasmon.model.history import OpenAlert
+from fbasmon.util.text import plain
+
+ALERT_EXIT_CODE = 3
+
+_COLOURS = {"critical": "red", "warning": "yellow", "info": "blue", "resolved": "green"}
+
+
+def exit_code(
+    alerts: Sequence[Alert], open_alerts: Sequence[OpenAlert], fail_on: Severity | None
+) -> int:
+    """Return 3 if an alert that is new or still open reaches the level. A recovery never does."""
+    standing = (*alerts, *(each.alert for each in open_alerts))
+    severities = [alert.severity for alert in standing if alert.state == "raised"]
+    failing = fail_on and any(reaches(severity, fail_on) for severity in severities)
+    return ALERT_EXIT_CODE if failing else 0
+
+
+def events_json(
+    changes: Sequence[Change],
+    alerts: Sequence[Alert],
+    open_alerts: Sequence[OpenAlert],
+    *,
+    dated: bool = False,
+) -> dict[str, Any]:
+    """Return what `run`, `diff` and `what-if` have in common under `--json`."""
+    return {
+        "changes": [asdict(change) for change in changes],
+        "alerts": [asdict(alert) for alert in alerts],
+        "open_alerts": [
+            asdict(each.alert) | ({"since": f"{each.since:%Y-%m-%dT%H:%M:%SZ}"} if dated else {})
+            for each in open_alerts
+        ],
+    }
+
+
+def print_events(
+    changes: Sequence[Change],
+    alerts: Sequence[Alert],
+    open_alerts: Sequence[OpenAlert],
+    *,
+    dated: bool = False,
+) -> None:
+    """Print the changes and then the alerts, which so stay on the screen."""
+    for title, top_tier in (("Changes in the top tier", True), ("Changes elsewhere", False)):
+        if lines := [change.message for change in changes if change.top_tier == top_tier]:
+            print_section(title, lines)
+    if alerts:
+        print_heading("Alerts")
+        for alert in alerts:
+            print_alert(alert)
+    new = {(alert.rule, alert.keys) for alert in alerts if alert.state == "raised"}
+    if older := [each for each in open_alerts if (each.alert.rule, each.alert.keys) not in new]:
+        print_heading("Still open")
+        for each in older:
+            print_alert(each.alert, f" Since {each.since:%Y-%m-%d %H:%M} UTC." if dated else "")
+    if not alerts:
+        echo(f"\nNo {'' if changes else 'changes and no '}new alerts.")
+
+
+def print_heading(title: str) -> None:
+    """Start a section."""
+    echo(f"\n{style(title, bold=True)}")
+
+
+def print_section(title: str, lines: Sequence[str]) -> None:
+    """Print a list under a heading."""
+    print_heading(title)
+    for line in lines:
+        echo(_wrapped("  - ", line, indent=4))
+
+
+def print_alert(alert: Alert, suffix: str = "") -> None:
+    """Print one alert after its severity."""
+    word = "resolved" if alert.state == "resolved" else alert.severity
+    line = _wrapped(f"  {word:<9}", f"{alert.rule}: {alert.message}{suffix}", indent=11)
+    echo(line.replace(word, style(word, fg=_COLOURS[word], bold=True), 1))
+
+
+def _wrapped(start: str, text: str, indent: int) -> str:
+    """A log gets one line for each item, which suits grep and lets no name start a line."""
+    if not sys.stdout.isatty():
+        return start + plain(text)
+    return textwrap.fill(
+        plain(text),
+        min(shutil.get_terminal_size().columns, 110),
+        initial_indent=start,
+        subsequent_indent=" " * indent,
+        break_on_hyphens=False,
+    )

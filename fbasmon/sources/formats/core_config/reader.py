@@ -1,0 +1,84 @@
+"""A whole configuration: who the node is, whom it names, and which form decides its set."""
+
+from dataclasses import dataclass, replace
+
+from fbasmon.model.snapshot import DataWarning, Node, QuorumSet, Snapshot
+from fbasmon.sources.formats.core_config.aliases import Aliases
+from fbasmon.sources.formats.core_config.automatic import generate, read_qualities, read_validators
+from fbasmon.sources.formats.core_config.legacy import read_legacy
+from fbasmon.sources.formats.core_config.own_node import OwnNode
+from fbasmon.sources.formats.core_config.startup import objections
+from fbasmon.sources.formats.core_config.syntax import parse_settings
+from fbasmon.util import limits
+from fbasmon.util.errors import SourceError
+
+_SHARED_SET = DataWarning(
+    "assumed-quorum-sets",
+    "A configuration holds one node's quorum set only. It is analysed as if every validator it "
+    "lists shared that same set; the figures rest on that assumption.",
+)
+
+
+@dataclass(frozen=True)
+class CoreConfig:
+    """What a `stellar-core.cfg` says about trust. It holds no secret."""
+
+    quorum_set: QuorumSet
+    nodes: tuple[Node, ...]
+    """The validators in the set, and the node itself if it validates. None has a quorum set."""
+    own_key: str | None
+    """None with no seed, and the node's alias if its seed does not decode."""
+    warnings: tuple[DataWarning, ...] = ()
+
+    def as_network(self) -> Snapshot:
+        """Return the network in which every validator has this quorum set."""
+        limits.check_quorum_sets(len(self.nodes))
+        nodes = tuple(replace(node, quorum_set=self.quorum_set) for node in self.nodes)
+        return Snapshot(nodes, warnings=(_SHARED_SET, *self.warnings))
+
+
+def read_core_config(text: str, own_key: str | None = None) -> CoreConfig:
+    """Read a configuration. `own_key` stands for the node itself, whatever its seed."""
+    settings, identity = parse_settings(text)
+    aliases = Aliases()
+    qualities = read_qualities(settings)
+    validators = read_validators(settings, qualities, aliases)
+    for setting in ("NODE_NAMES", "PREFERRED_PEER_KEYS", "SURVEYOR_KEYS"):
+        aliases.collect(settings, setting)
+
+    own = OwnNode(settings, identity, own_key)
+    own.name_in(aliases)
+    legacy = settings.child("QUORUM_SET") if "QUORUM_SET" in settings.values else None
+    generated = None
+    if validators or not legacy:
+        validators += own.entries(validators, qualities)
+    if validators:
+        generated = _simplified(generate(validators, own.unknown_in))
+    written = read_legacy(legacy, aliases) if legacy else generated
+    if written is None:
+        raise SourceError("there is no quorum set here; add [[VALIDATORS]] or [QUORUM_SET]")
+
+    keys = written.listed | ({own.key} if own.key and own.validates else set())
+    domains = {own.key: own.home_domain} | {each.key: each.home_domain for each in validators}
+    nodes = tuple(
+        Node(key, name=aliases.by_key.get(key), home_domain=domains.get(key))
+        for key in sorted(keys)
+    )
+    warnings = own.warnings(keys, aliases)
+    if found := [*own.objections, *objections(settings, validators, written, generated)]:
+        message = f"stellar-core would refuse to start with this file: {'; '.join(found)}."
+        warnings.append(DataWarning("refused-by-core", message))
+    return CoreConfig(_simplified(written), nodes, own.key, tuple(warnings))
+
+
+def _simplified(quorum_set: QuorumSet) -> QuorumSet:
+    """Unwrap every "1 of one", as stellar-core does before it announces a set."""
+    keys, inner = list(quorum_set.validators), []
+    for each in map(_simplified, quorum_set.inner):
+        if each.size == 1 and each.validators:
+            keys += each.validators
+        else:
+            inner.append(each)
+    if not keys and len(inner) == 1:
+        return inner[0]
+    return QuorumSet(quorum_set.threshold, tuple(keys), tuple(inner))

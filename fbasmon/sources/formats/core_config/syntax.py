@@ -1,0 +1,101 @@
+"""Parsing the TOML, and taking the secrets out of it."""
+
+import re
+import tomllib
+from typing import NamedTuple
+
+from fbasmon.sources.formats.fields import Fields
+from fbasmon.util import limits
+from fbasmon.util.errors import SourceError
+from fbasmon.util.strkey import hide_seeds, public_key_of
+
+_MAX_CHARACTERS = 2**20
+_PLACE = re.compile(r"\(at (line \d+, column \d+)\)$")
+_PLACEHOLDER = re.compile(r"=\s*(__|\$\{|\{\{)")
+# tomllib takes quadratic time over a dotted name.
+_DEEP_NAME = re.compile(
+    r"""(?m)(^|[{,])[ \t\[]*+(([\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+)"""
+    f"{{{limits.MAX_DEPTH + 1}}}"
+)
+
+# stellar-core's parser, cpptoml, allows three things that TOML does not.
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
+_LAST_COMMA = re.compile(r",(?=[ \t]*+\})")
+_BARE_TABLE_NAME = re.compile(r"""(?m)^([ \t]*+\[)([A-Z_]++\.[^\]\["'#=\n]++)(?=\])""")
+
+
+class Identity(NamedTuple):
+    """What `NODE_SEED` tells, apart from the secret."""
+
+    key: str | None
+    """None if the seed does not decode."""
+    alias: str | None
+
+
+def parse_settings(text: str) -> tuple[Fields, Identity | None]:
+    """Return the settings with no seed left in them, and the node's identity if it has a seed."""
+    if len(text) > _MAX_CHARACTERS:
+        raise limits.exceeded("too large: the size limit for a configuration is 1 MB")
+    text = _standard_toml(text)
+    if _DEEP_NAME.search(text):
+        raise limits.too_deep()
+    try:
+        document = tomllib.loads(text)
+        identity = _identity(document.pop("NODE_SEED", ""))
+        return Fields(_without_seeds(document), ""), identity
+    except RecursionError:
+        raise limits.too_deep() from None
+    except ValueError as error:
+        problem = _syntax_problem(str(error), text)
+    # Raised out here, the error holds no reference to tomllib's, which can quote the text.
+    raise SourceError(problem)
+
+
+def _standard_toml(text: str) -> str:
+    def quote(table: re.Match[str]) -> str:
+        parts = [part.strip() for part in table[2].split(".")]
+        if any(len(part.split()) != 1 for part in parts):
+            return table[0]
+        return table[1] + ".".join(f"'{part}'" for part in parts)
+
+    return _BARE_TABLE_NAME.sub(quote, _LAST_COMMA.sub(" ", _CONTROL_CHARACTER.sub(" ", text)))
+
+
+def _syntax_problem(message: str, text: str) -> str:
+    place = _PLACE.search(message)
+    if not place:
+        return "not valid TOML: a syntax error at the end of the file; check if it is truncated"
+    problem = f"not valid TOML: a syntax error at {place[1]}"
+    line = text.split("\n")[int(place[1].split()[1].rstrip(",")) - 1]
+    if _PLACEHOLDER.search(line):
+        return f"{problem}; this is a template, so fill in its placeholders"
+    if message.startswith(("Cannot overwrite", "Cannot declare")):
+        return f"{problem}, which sets something a second time; remove one"
+    if message.startswith("Invalid value"):
+        return f"{problem}; put text in quotes, and write true or false in lower case"
+    return f"{problem}; correct that line (it is not shown, as it may hold a secret)"
+
+
+def _without_seeds(value: object) -> object:
+    """Blank out seeds that were pasted where a key or a name belongs."""
+    if isinstance(value, dict):
+        return {_without_seeds(name): _without_seeds(item) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_without_seeds(item) for item in value]
+    return hide_seeds(value, mistyped=True) if isinstance(value, str) else value
+
+
+def _identity(setting: object) -> Identity | None:
+    if not isinstance(setting, str):
+        raise SourceError("NODE_SEED must be a string; correct it in the source")
+    if not setting.strip():
+        return None
+    seed, *words = setting.split()
+    # "$FILE:" names a file with the seed, which is not ours to open.
+    if not words or seed.startswith("$FILE:"):
+        return Identity(public_key_of(seed), None)
+    alias = words[0]
+    # After a stray space, or with the two words swapped, the second word is itself secret.
+    broken = len(seed) < 56 and len(setting) >= 56 and re.fullmatch("[A-Z2-7]+", alias)
+    secret = broken or hide_seeds(alias, mistyped=True) != alias
+    return Identity(public_key_of(seed), None if secret else alias)

@@ -1,0 +1,100 @@
+"""Radar's and Stellarbeat's node lists in every layout since 2018, and the MobileCoin crawl."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fbasmon.model.snapshot import DataWarning, Node, QuorumSet, Snapshot
+from fbasmon.sources.formats.entries import Entry, assemble
+from fbasmon.sources.formats.fields import Fields, node_owner
+from fbasmon.sources.formats.organizations import read_organizations, with_organizations
+from fbasmon.util import limits
+from fbasmon.util.errors import SourceError
+
+_UNKNOWN = QuorumSet(2**53 - 1)
+"""How Stellarbeat wrote an unknown quorum set from 2018 to 2021."""
+
+_KEYLESS = DataWarning(
+    "keyless-entry", "Entries that have a quorum set but no public key are left out."
+)
+
+
+def read_network(network: Fields) -> Snapshot:
+    """Read the `/v1` object: the nodes and organizations of one scan, and its time."""
+    snapshot = replace(read_nodes(network.items("nodes")), time=network.time("time"))
+    return with_organizations(snapshot, read_organizations(network.items("organizations")))
+
+
+def read_nodes(items: Sequence[object]) -> Snapshot:
+    """Read a `/v1/node` list."""
+    limits.check_entries(len(items))
+    keyed: list[tuple[str, Fields]] = []
+    keyless: list[Fields] = []
+    for number, item in enumerate(items, 1):
+        fields = Fields(item, f"entry {number}")
+        if key := fields.key("publicKey"):
+            keyed.append((key, Fields(item, node_owner(key))))
+        else:
+            keyless.append(fields)
+    if keyless and not keyed:
+        raise _not_nodes(keyless[0])
+    by_code = has_country_codes([fields for _, fields in keyed])
+    entries = (
+        Entry(
+            read_node(key, _known_quorum_set(fields), fields, by_code), fields.time("dateUpdated")
+        )
+        for key, fields in keyed
+    )
+    # A crawler lists addresses that never answered by the thousand; they say nothing about trust.
+    lost = any(_known_quorum_set(fields) for fields in keyless)
+    return assemble(entries, [_KEYLESS] if lost else [])
+
+
+def has_country_codes(nodes: Sequence[Fields]) -> bool:
+    """Whether countries go by code. Names serve only without codes, or one country would be two."""
+    return any(_location(fields, "countryCode") for fields in nodes)
+
+
+def read_node(key: str, quorum_set: QuorumSet | None, fields: Fields, by_code: bool) -> Node:
+    """Return the node that Radar's descriptive fields describe."""
+    code = _location(fields, "countryCode")
+    return Node(
+        key,
+        quorum_set,
+        name=fields.text("name") or fields.text("alias") or fields.text("hostname"),
+        organization_id=fields.text("organizationId"),
+        home_domain=fields.text("homeDomain"),
+        country=(code and code.upper()) if by_code else _location(fields, "countryName"),
+        isp=fields.text("isp"),
+        validating=fields.flag("isValidating"),
+    )
+
+
+def _location(fields: Fields, name: str) -> str | None:
+    # The location was part of the node itself until October 2018.
+    return fields.child("geoData").text(name) or fields.text(name)
+
+
+def _known_quorum_set(node: Fields) -> QuorumSet | None:
+    fields = node.child("quorumSet")
+    if not fields.values:
+        return None
+    quorum_set = _quorum_set(fields, 1)
+    return None if quorum_set == _UNKNOWN else quorum_set
+
+
+def _quorum_set(fields: Fields, level: int) -> QuorumSet:
+    limits.check_depth(level, fields.owner)
+    return QuorumSet(
+        fields.integer("threshold"),
+        tuple(fields.strings("validators")),
+        tuple(_quorum_set(inner, level + 1) for inner in fields.children("innerQuorumSets")),
+    )
+
+
+def _not_nodes(first: Fields) -> SourceError:
+    if "validators" in first.values:
+        return SourceError(
+            "this is a list of organizations, not of nodes; "
+            "give it as --organizations, beside a node list"
+        )
+    return SourceError("no entry has a publicKey; check that this is a list of nodes")

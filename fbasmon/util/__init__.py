@@ -1,0 +1,1 @@
+"""What every stage shares: safe text, times, URLs, keys, atomic files and deadlines."""

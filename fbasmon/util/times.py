@@ -1,0 +1,54 @@
+"""Intervals and moments as people type them."""
+
+import re
+from datetime import UTC, datetime, timedelta
+
+from fbasmon.util.errors import UsageError
+
+_UNITS = {
+    604_800: ("w", "week", "weeks"),
+    86_400: ("d", "day", "days"),
+    3_600: ("h", "hr", "hrs", "hour", "hours"),
+    60: ("m", "min", "mins", "minute", "minutes"),
+    1: ("s", "sec", "secs", "second", "seconds"),
+}
+_SECONDS = {name: seconds for seconds, names in _UNITS.items() for name in names}
+_WORDS = {"hourly": "1h", "daily": "1d", "weekly": "1w"}
+_NUMBER = r"\d{1,12}(?:\.\d+)?"
+_PART = rf"({_NUMBER}) *([A-Za-z]+) *"
+_LONGEST = timedelta(days=3660)
+
+INTERVAL = "an interval such as 90s, 15m, 1h, 1d or 2w"
+
+
+def parse_interval(text: str) -> timedelta:
+    """Read `15m`, `1h30m`, `2 days` or `daily`. A bare number counts seconds."""
+    text = _WORDS.get(text.strip().lower(), text.strip())
+    if re.fullmatch(_NUMBER, text):
+        text += "s"
+    parts = re.findall(_PART, text) if re.fullmatch(f"(?:{_PART})+", text) else []
+    # To many people a capital M is a month, and reading it as a minute would flood the source.
+    if all(unit != "M" and unit.lower() in _SECONDS for _, unit in parts):
+        seconds = sum(float(number) * _SECONDS[unit.lower()] for number, unit in parts)
+        if 0.001 <= seconds <= _LONGEST.total_seconds():
+            return timedelta(seconds=seconds)
+    raise UsageError(f"Expected {INTERVAL}.")
+
+
+def format_interval(interval: timedelta) -> str:
+    """Return the shortest text that `parse_interval` reads back."""
+    total = interval.total_seconds()
+    for seconds, (unit, *_) in _UNITS.items():
+        if total % seconds == 0:
+            return f"{int(total // seconds)}{unit}"
+    return f"{total}s"
+
+
+def parse_time(text: str) -> datetime:
+    """Read an ISO 8601 date or time as UTC, in whole seconds. With no offset it is UTC already."""
+    try:
+        time = datetime.fromisoformat(text.strip().upper())
+        time = time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        raise UsageError("Expected a time such as 2025-11-13 or 2025-11-13T09:30:00Z.") from None
+    return time.replace(microsecond=0)

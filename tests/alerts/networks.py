@@ -1,0 +1,124 @@
+"""Seven organizations of three with a threshold of five, ways to spoil it, and a monitor."""
+
+import json
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+from fbasmon.alerts import advance
+from fbasmon.engine.analyzer import analyze_with
+from fbasmon.engine.job import run_here
+from fbasmon.model.snapshot import Node, QuorumSet
+from fbasmon.settings import RuleSettings, Settings
+from tests.support import tier, tier_keys, tier_quorum_set
+
+GOOD = tier()
+TRUST = tier_quorum_set(range(7), 5)
+START = datetime(2030, 1, 1, tzinfo=UTC)
+HOUR = timedelta(hours=1)
+DAY = timedelta(days=1)
+
+
+def analyze_here(snapshot, options, *, progress=None):
+    """The real analysis, without the cost of starting a process."""
+    return analyze_with(run_here, snapshot, options)
+
+
+def keys(*organizations):
+    return [key for each in organizations for key in tier_keys(each)]
+
+
+def edit(snapshot, chosen, **fields):
+    nodes = (replace(node, **fields) if node.key in chosen else node for node in snapshot.nodes)
+    return replace(snapshot, nodes=tuple(nodes))
+
+
+def add(snapshot, *nodes):
+    return replace(snapshot, nodes=(*snapshot.nodes, *nodes))
+
+
+def remove(snapshot, chosen):
+    return replace(snapshot, nodes=tuple(n for n in snapshot.nodes if n.key not in chosen))
+
+
+def down(snapshot, *organizations):
+    return edit(snapshot, keys(*organizations), validating=False)
+
+
+def trusting(snapshot, organizations, threshold):
+    """Those organizations come to trust only each other."""
+    quorum_set = tier_quorum_set(organizations, threshold)
+    return edit(snapshot, keys(*organizations), quorum_set=quorum_set)
+
+
+def selfish(snapshot, key):
+    return edit(snapshot, [key], quorum_set=QuorumSet(1, (key,)))
+
+
+def sold(snapshot, chosen, buyer):
+    return edit(snapshot, chosen, home_domain=f"org{buyer}.example")
+
+
+def follower(key, quorum_set=TRUST):
+    return Node(key, quorum_set, name=key.title(), validating=True)
+
+
+def stranger(key):
+    return follower(key, QuorumSet(1, (key,)))
+
+
+def unlabelled(snapshot):
+    return edit(snapshot, snapshot.by_key, home_domain=None, country=None, isp=None)
+
+
+def crowded(snapshot, followers):
+    return add(snapshot, *(follower(f"follower{number}") for number in range(followers)))
+
+
+class Monitor:
+    """Takes one snapshot after another, with nothing but JSON between the runs."""
+
+    def __init__(self, library, **settings):
+        self.library = library
+        self.settings = Settings(**settings)
+        self.memory = {}
+        self.time = START
+
+    def configure(self, rule, **settings):
+        self.settings = replace(self.settings, rules={rule: RuleSettings(**settings)})
+
+    def __call__(self, *snapshots, after=HOUR):
+        """Return the step of the last snapshot."""
+        for snapshot in snapshots:
+            self.time += after
+            step = advance(self.memory, snapshot, self.time, self.settings, self.library)
+            self.memory = json.loads(json.dumps(step.memory))
+        return step
+
+
+def loud(step):
+    """The severity, or the word resolved, of each rule that reports anything above info."""
+    found = [
+        (alert.rule, alert.severity if alert.state == "raised" else alert.state)
+        for alert in step.alerts
+        if alert.severity != "info"
+    ]
+    assert len(found) == len(dict(found))
+    return dict(found)
+
+
+def only(step, rule):
+    """The one alert of a rule."""
+    [alert] = [alert for alert in step.alerts if alert.rule == rule]
+    return alert
+
+
+def rules(step):
+    return [alert.rule for alert in step.alerts]
+
+
+def still_open(step):
+    return {each.alert.rule: each.alert.severity for each in step.open_alerts}
+
+
+def said(step, kind):
+    return [change.message for change in step.changes if change.kind == kind]

@@ -1,0 +1,76 @@
+"""What must hold in any history, however odd."""
+
+import random
+
+import pytest
+
+from fbasmon import engine
+from fbasmon.alerts import MemoryLibrary, attribution
+from fbasmon.model.snapshot import QuorumSet
+from tests.alerts.networks import (
+    DAY,
+    HOUR,
+    Monitor,
+    add,
+    analyze_here,
+    edit,
+    follower,
+    keys,
+    remove,
+    still_open,
+)
+from tests.support import tier, tier_quorum_set
+
+START = add(
+    tier(3, 3),
+    follower("ann", tier_quorum_set(range(3), 2)),
+    follower("bob", QuorumSet(1, ("ann",))),
+)
+EVERYONE = list(START.by_key)
+
+
+def mutated(snapshot, chance):
+    some = chance.choice([chance.sample(EVERYONE, 1), keys(chance.randrange(3)), EVERYONE[:-1]])
+    flat = QuorumSet(chance.randint(0, 4), tuple(chance.sample([*EVERYONE, "unlisted"], 4)))
+    fields = [
+        {"quorum_set": tier_quorum_set(range(3), chance.randint(1, 4))},
+        {"quorum_set": chance.choice([flat, flat, None, QuorumSet(1, tuple(some))])},
+        {"validating": chance.choice([False, False, None])},
+        {"home_domain": chance.choice([None, "org0.example"])},
+        {"organization_id": chance.choice(["x", "y"])},
+        {"isp": chance.choice([None, "Host0"]), "country": chance.choice([None, "XA"])},
+        {"name": chance.choice([None, "Twin"])},
+    ]
+    return chance.choice([START, remove(START, some), *(edit(snapshot, some, **f) for f in fields)])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_alerts_follow_the_evidence_and_never_repeat(seed, monkeypatch):
+    monkeypatch.setattr(attribution, "MOST_SECONDS", 100)
+    monkeypatch.setattr(engine, "analyze", analyze_here)
+    monkeypatch.setattr(engine, "live_margins", live_margins_here)
+    chance, snapshot, was_open = random.Random(seed), START, {}
+    monitor = Monitor(MemoryLibrary(analyze_here), watch_list=("bob", "org1.example"))
+    for _ in range(10):
+        snapshot = mutated(snapshot, chance)
+        step = monitor(snapshot, after=chance.choice([HOUR, 20 * DAY]))
+        now_open, verdict = still_open(step), step.observation.result["verdict"]
+        raised, resolved = (
+            {a.rule for a in step.alerts if a.state == state} for state in ("raised", "resolved")
+        )
+        assert now_open.keys() - was_open.keys() <= raised
+        assert was_open.keys() - now_open.keys() <= resolved <= was_open.keys()
+        assert verdict == "no-quorum" or ("intersection-lost" in now_open) == (verdict == "split")
+        assert bool(step.carried) == ("data-gap" in now_open)
+        assert not any(
+            "no node" in alert.message.replace("no node in common", "") for alert in step.alerts
+        )
+        if not step.carried:
+            again = monitor(snapshot)
+            assert (again.changes, [a for a in again.alerts if a.rule != "watch-list"]) == ((), [])
+            now_open = still_open(again)
+        was_open = now_open
+
+
+def live_margins_here(snapshot, result, options):
+    return analyze_here(snapshot, options)["margins"]["live"], []

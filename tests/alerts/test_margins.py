@@ -1,0 +1,167 @@
+"""The rules on margins, scores and the top tier."""
+
+from dataclasses import replace
+
+import pytest
+
+from fbasmon.alerts import MemoryLibrary
+from fbasmon.model.snapshot import QuorumSet
+from tests.alerts.networks import (
+    DAY,
+    GOOD,
+    TRUST,
+    Monitor,
+    add,
+    edit,
+    follower,
+    keys,
+    loud,
+    only,
+    rules,
+    sold,
+    still_open,
+    trusting,
+)
+from tests.support import tier, tier_quorum_set
+
+
+def test_threshold_six_lowers_the_blocking_margin_once(monitor):
+    step = monitor(GOOD, tier(7, 6))
+    assert loud(step) == {"blocking-margin": "warning"}
+    assert "3 → 2 organizations and 6 → 4 nodes" in only(step, "blocking-margin").message
+    assert only(step, "hosting-margin").severity == "info"
+    assert step.open_alerts == ()
+    assert monitor(tier(7, 6)).alerts == ()
+
+
+def test_a_margin_that_falls_by_nodes_alone_is_a_warning(monitor):
+    strict = QuorumSet(
+        5, inner=(QuorumSet(3, tuple(keys(0))), *tier_quorum_set(range(1, 7), 5).inner)
+    )
+    step = monitor(GOOD, edit(GOOD, GOOD.by_key, quorum_set=strict))
+    assert loud(step) == {"blocking-margin": "warning"}
+    assert "network: 6 → 5 nodes." in only(step, "blocking-margin").message
+
+
+def test_threshold_four_is_critical_until_it_is_undone(monitor):
+    step = monitor(GOOD, tier(7, 4))
+    assert loud(step) == {"splitting-margin": "critical", "hosting-margin": "warning"}
+    assert "3 → 1 organization and 3 → 1 node" in only(step, "splitting-margin").message
+
+    step = monitor(add(tier(7, 4), follower("ann")))
+    assert (step.alerts, still_open(step)) == ((), {"splitting-margin": "critical"})
+
+    step = monitor(GOOD)
+    assert (only(step, "splitting-margin").state, step.open_alerts) == ("resolved", ())
+    assert only(step, "splitting-margin").severity == "critical"
+
+
+@pytest.mark.parametrize(("threshold", "rule"), [(4, "splitting-margin"), (7, "blocking-margin")])
+def test_a_critical_margin_is_raised_on_a_first_run(monitor, threshold, rule):
+    assert loud(monitor(tier(7, threshold))) == {rule: "critical"}
+
+
+def test_a_critical_margin_that_falls_further_is_raised_again(monitor):
+    strict = QuorumSet(7, inner=tuple(replace(inner, threshold=3) for inner in TRUST.inner))
+    step = monitor(tier(7, 7), edit(GOOD, GOOD.by_key, quorum_set=strict))
+    assert loud(step) == {"blocking-margin": "critical"}
+    assert "2 → 1 node" in only(step, "blocking-margin").message
+
+
+def test_a_hosting_margin_is_info_until_one_is_enough(monitor):
+    two = edit(GOOD, keys(1), isp="Host0")
+    assert only(monitor(GOOD, two), "hosting-margin").severity == "info"
+    step = monitor(edit(two, keys(2), isp="Host0 GmbH"))
+    assert loud(step) == {"hosting-margin": "warning"}
+    assert "Enough to halt it: the nodes at Host0." in only(step, "hosting-margin").message
+
+
+def test_dropping_an_organization_concentrates_and_shrinks_the_top_tier(monitor):
+    step = monitor(GOOD, trusting(GOOD, range(6), 5))
+    assert loud(step) == dict.fromkeys(
+        ("blocking-margin", "concentration", "top-tier-changed"), "warning"
+    )
+    assert "fell by 14 %: 7.00 → 6.00" in only(step, "concentration").message
+    assert only(step, "top-tier-changed").message.startswith(
+        "org6.example left the top tier. Nodes: 21 → 18, organizations: 7 → 6."
+    )
+
+
+def test_a_purchase_concentrates_with_no_quorum_set_changed(monitor):
+    alert = only(monitor(GOOD, sold(GOOD, keys(6), 0)), "concentration")
+    assert (alert.severity, alert.keys) == ("warning", tuple(keys(0, 6)))
+    assert "7.00 → 5.44" in alert.message
+    assert "org0.example holds 29 % of the weight" in alert.message
+
+
+def test_one_organization_in_place_of_another_is_info(monitor):
+    before = trusting(tier(8, 5), range(7), 5)
+    after = edit(before, before.by_key, quorum_set=tier_quorum_set([*range(6), 7], 5))
+    step = monitor(before, after)
+    assert (loud(step), only(step, "top-tier-changed").keys) == ({}, tuple(keys(6, 7)))
+
+
+def test_a_score_that_moves_by_a_tenth_is_info(monitor):
+    doubters = edit(GOOD, keys(0, 1), quorum_set=tier_quorum_set(range(6), 5))
+    alert = only(monitor(GOOD, doubters), "centrality-shift")
+    assert alert.severity == "info"
+    assert set(keys(6)) <= set(alert.keys)
+
+
+class Sliding(MemoryLibrary):
+    """Real results, but for an effective number of organizations that the first name gives."""
+
+    def __init__(self, result):
+        super().__init__()
+        self.result = result
+
+    def analyze(self, snapshot, options, *, progress=None):
+        value = {"effective_organizations": float(snapshot.nodes[0].name)}
+        return {**self.result, "concentration": self.result["concentration"] | {"qs": value}}
+
+
+@pytest.fixture
+def slide(monitor):
+    """Return the positions at which a series of values under one measure raises the rule."""
+    sliding = Monitor(Sliding(monitor(GOOD).observation.result))
+
+    def play(values, after):
+        steps = [sliding(edit(GOOD, ["org0-1"], name=str(each)), after=after) for each in values]
+        return [position for position, step in enumerate(steps) if "concentration" in rules(step)]
+
+    play.monitor = sliding
+    return play
+
+
+def test_a_slide_of_four_percent_a_week_is_caught_and_counted_anew_from_each_alert(slide):
+    assert slide([7 * 0.96**week for week in range(8)], 7 * DAY) == [3, 6]
+
+
+def test_a_slide_too_slow_for_thirty_days_is_not(slide):
+    assert slide([7 * 0.98**week for week in range(12)], 7 * DAY) == []
+
+
+def test_a_peak_counts_from_the_last_day_on_which_it_held(slide):
+    assert slide([7] * 40 + [6.6] * 20 + [6.2], DAY) == [60]
+
+
+def test_the_previous_run_counts_however_old_it_is(slide):
+    assert slide([7, 6.3], 400 * DAY) == [1]
+
+
+def test_exactly_a_tenth_is_enough_and_a_little_less_is_not(slide):
+    assert slide([7, 6.31, 7, 6.3], DAY) == [3]
+
+
+def test_the_memory_stays_small_over_a_long_and_restless_history(slide):
+    slide([7 + 0.01 * (day % 5) for day in range(200)], DAY)
+    assert len(str(slide.monitor.memory)) < 3000
+
+
+def test_nodes_bought_one_by_one_add_up_to_an_alert_that_dates_the_peak(monitor):
+    one = sold(GOOD, ["org6-1"], 0)
+    two = sold(one, ["org5-1"], 0)
+    assert "concentration" not in rules(monitor(GOOD, one, after=7 * DAY))
+    assert "concentration" not in rules(monitor(two, after=7 * DAY))
+    step = monitor(sold(two, ["org4-1"], 0), after=7 * DAY)
+    assert "since 2030-01-08: 7.00 →" in only(step, "concentration").message

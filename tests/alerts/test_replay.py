@@ -1,0 +1,86 @@
+"""The real network from 2018 to 2025, as a monitor would have reported it."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import pytest
+
+from fbasmon import sources
+from fbasmon.alerts import MemoryLibrary, advance, attribution, compare
+from fbasmon.settings import Settings
+from tests.alerts.networks import START, analyze_here, loud, only, said
+
+
+@pytest.fixture(scope="module")
+def core_library():
+    """No rule looks beyond the core, and the rest of these networks is slow."""
+
+    def analyze(snapshot, options, *, progress=None):
+        return analyze_here(snapshot, replace(options, depth="core"))
+
+    return MemoryLibrary(analyze)
+
+
+@pytest.fixture(scope="module")
+def snapshots(shared):
+    files = sorted((shared / "data/pubnet").glob("*.nodes.json"))
+    return {file.name[:10]: sources.load(file) for file in files}
+
+
+@pytest.fixture(scope="module")
+def steps(snapshots, core_library):
+    found, memory = {}, {}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(attribution, "MOST_SECONDS", 0)
+        for day, snapshot in snapshots.items():
+            time = datetime.fromisoformat(f"{day}T00:00Z")
+            found[day] = advance(memory, snapshot, time, Settings(), core_library)
+            memory = found[day].memory
+    return found
+
+
+def test_seven_years_bring_these_alerts_above_info_and_no_others(steps):
+    assert {day: loud(step) for day, step in steps.items() if loud(step)} == {
+        "2018-06-01": {"intersection-lost": "critical"},
+        "2018-08-04": {"intersection-lost": "resolved"},
+        # In this file the top tier lists only two nodes each of SDF and COINQVEST.
+        "2019-06-01": {"blocking-margin": "warning"},
+        "2020-05-09": {"hosting-margin": "warning"},
+        # This file names no organizations.
+        "2020-05-31": {"data-gap": "warning"},
+        "2020-06-12": {"data-gap": "resolved"},
+        "2023-11-17": {"hosting-margin": "warning"},
+        "2025-07-20": {"hosting-margin": "warning"},
+    }
+
+
+def test_the_spring_of_2019_reads_as_an_improvement(steps):
+    step = steps["2019-05-31"]
+    assert "joined the top tier" in step.changes[0].message
+    assert "Nodes: 4 → 17" in only(step, "top-tier-changed").message
+    assert "Organizations needed to halt the network: 1 → 2." in said(step, "margin")
+    figures = [each for each in step.changes if each.kind in ("margin", "concentration")]
+    assert all(change.after > change.before for change in figures)
+
+
+@pytest.mark.parametrize(
+    "days",
+    [
+        ("2019-03-28", "2019-05-31"),
+        ("2020-05-31", "2020-06-12"),
+        ("2021-07-29", "2021-08-20"),
+        ("2021-08-20", "2021-10-04"),
+        ("2021-07-29", "2021-10-04"),
+    ],
+)
+def test_a_diff_across_a_quiet_time_has_nothing_above_info(snapshots, core_library, days):
+    step = compare(*(snapshots[day] for day in days), Settings(), core_library, now=START)
+    assert step.changes
+    assert (loud(step), step.open_alerts) == ({}, ())
+
+
+def test_new_ids_for_the_real_organizations_do_not_read_as_sales(steps):
+    assert said(steps["2023-11-17"], "organization") == []
+    assert "The organization coinqvest.com is now called whalestack.com." in said(
+        steps["2023-11-17"], "renamed"
+    )

@@ -1,0 +1,184 @@
+"""Splits, stray quorums, and runs that cannot tell."""
+
+from dataclasses import replace
+
+import pytest
+
+from fbasmon.alerts import MemoryLibrary
+from fbasmon.model.fbas import greatest_quorum
+from tests.alerts.networks import (
+    GOOD,
+    Monitor,
+    add,
+    down,
+    edit,
+    follower,
+    keys,
+    loud,
+    only,
+    rules,
+    said,
+    selfish,
+    still_open,
+    stranger,
+    trusting,
+)
+from tests.support import tier
+
+SPLITS = {"threshold three": tier(7, 3), "a selfish node": selfish(GOOD, "org0-1")}
+FORK = trusting(trusting(GOOD, range(4), 3), range(4, 7), 3)
+WITH_ANN = add(GOOD, follower("ann"))
+
+
+@pytest.mark.parametrize("split", SPLITS.values(), ids=SPLITS)
+@pytest.mark.parametrize("earlier", [[], [GOOD]], ids=["first run", "later run"])
+def test_a_split_is_the_whole_news_and_comes_with_two_quorums(monitor, split, earlier):
+    step = monitor(*earlier, split)
+    [alert] = step.alerts
+    assert (alert.rule, alert.severity) == ("intersection-lost", "critical")
+    one, other = step.observation.result["disjoint_quorums"]
+    assert set(one).isdisjoint(other)
+    assert all(greatest_quorum(split.quorum_sets, side) == set(side) for side in (one, other))
+    assert alert.keys == tuple(sorted(one + other))
+    assert {change.kind for change in step.changes} <= {"verdict", "quorum-set"}
+
+
+@pytest.mark.parametrize("split", SPLITS.values(), ids=SPLITS)
+def test_a_split_is_raised_on_a_budget_too_short_for_dsets(split):
+    step = Monitor(MemoryLibrary(), budget=0.001)(split)
+    assert step.observation.result["core"]["dsets"] is None
+    assert loud(step) == {"intersection-lost": "critical"}
+    assert only(step, "analysis-incomplete").severity == "info"
+
+
+def test_a_fork_stays_a_split_run_after_run(monitor):
+    assert loud(monitor(GOOD, FORK)) == {"intersection-lost": "critical"}
+    for snapshot in (FORK, add(FORK, follower("ann")), FORK, FORK):
+        step = monitor(snapshot)
+        assert (step.observation.result["verdict"], step.alerts) == ("split", ())
+        assert still_open(step) == {"intersection-lost": "critical"}
+    assert loud(monitor(GOOD)) == {"intersection-lost": "resolved"}
+
+
+def test_setting_anchors_ends_a_fork_and_brings_its_losses_to_light(monitor):
+    monitor(GOOD, FORK)
+    monitor.settings = replace(monitor.settings, anchors=tuple(keys(0)))
+    found = loud(monitor(FORK))
+    assert (found["intersection-lost"], found["concentration"]) == ("resolved", "warning")
+
+
+def test_a_monitor_that_began_in_a_split_warns_when_that_turns_into_a_fork(monitor):
+    step = monitor(tier(7, 3), FORK)
+    assert loud(step) == {"intersection-lost": "resolved", "stray-quorum": "warning"}
+    assert "leaves out org4.example" in only(step, "intersection-lost").message
+
+
+def test_a_split_is_raised_again_when_another_node_breaks_away(monitor):
+    monitor(GOOD, SPLITS["a selfish node"])
+    step = monitor(selfish(SPLITS["a selfish node"], "org1-1"))
+    assert loud(step) == {"intersection-lost": "critical"}
+
+
+def test_after_a_split_figures_are_compared_with_the_last_run_before_it(monitor):
+    step = monitor(GOOD, tier(7, 3), tier(7, 6))
+    assert loud(step) == {"intersection-lost": "resolved", "blocking-margin": "warning"}
+    assert "Organizations needed to halt the network: 3 → 2." in said(step, "margin")
+
+
+def test_a_split_neither_raises_nor_resolves_other_conditions(monitor):
+    step = monitor(tier(7, 4), add(tier(7, 3), stranger("eve")))
+    assert rules(step) == ["intersection-lost"]
+    assert still_open(step).keys() == {"intersection-lost", "splitting-margin"}
+
+
+def test_a_stray_quorum_is_a_warning_on_a_first_run_and_stays_one(monitor):
+    step = monitor(add(GOOD, stranger("eve")))
+    assert loud(step) == {"stray-quorum": "warning"}
+    assert "anchor" in only(step, "stray-quorum").message
+
+    step = monitor(add(GOOD, stranger("eve"), stranger("mal")))
+    assert (only(step, "stray-quorum").severity, only(step, "stray-quorum").keys) == (
+        "info",
+        ("mal",),
+    )
+    assert still_open(step) == {"stray-quorum": "warning"}
+    assert loud(monitor(GOOD)) == {"stray-quorum": "resolved"}
+
+
+def test_a_follower_that_strays_while_a_strangers_quorum_is_open_gets_its_warning(monitor):
+    with_eve = add(WITH_ANN, stranger("eve"))
+    assert still_open(monitor(WITH_ANN, with_eve)) == {"stray-quorum": "info"}
+    for _ in range(2):
+        alert = only(monitor(selfish(with_eve, "ann")), "stray-quorum")
+        assert (alert.severity, alert.keys) == ("warning", ("ann",))
+        assert alert.message.startswith("Ann used to follow the core")
+        assert monitor(selfish(with_eve, "ann")).alerts == ()
+        assert still_open(monitor(with_eve)) == {"stray-quorum": "info"}
+    # Whoever heard the warning hears of the recovery.
+    assert loud(monitor(WITH_ANN)) == {"stray-quorum": "resolved"}
+
+
+def test_a_second_follower_that_strays_gets_a_warning_too(monitor):
+    both = add(WITH_ANN, follower("bob"))
+    monitor(both, selfish(both, "ann"))
+    alert = only(monitor(selfish(selfish(both, "ann"), "bob")), "stray-quorum")
+    assert (alert.severity, alert.keys) == ("warning", ("bob",))
+
+
+class Blinkered(MemoryLibrary):
+    """Real results, but a run that has a node called `slow` lacks what `spoil` takes from it."""
+
+    def __init__(self, library, spoil):
+        super().__init__()
+        self.library, self.spoil = library, spoil
+
+    def analyze(self, snapshot, options, *, progress=None):
+        if "slow" not in snapshot.by_key:
+            return self.library.analyze(snapshot, options)
+        return self.spoil(MemoryLibrary().analyze(snapshot, replace(options, budget=0.001)))
+
+
+def without_verdict(result):
+    missing = [{"what": "verdict", "why": "out of time"}, *result["missing"]]
+    return {**result, "verdict": "unknown", "disjoint_quorums": None, "missing": missing}
+
+
+@pytest.mark.parametrize(
+    ("bad", "rule"),
+    [
+        (tier(7, 3), "intersection-lost"),
+        (tier(7, 4), "splitting-margin"),
+        (down(GOOD, 0, 1), "live-margin"),
+        (down(GOOD, 0, 1, 2), "halted"),
+        (add(GOOD, stranger("eve")), "stray-quorum"),
+    ],
+)
+def test_nothing_resolves_on_an_unknown_verdict(library, bad, rule):
+    monitor = Monitor(Blinkered(library, without_verdict))
+    step = monitor(bad, add(GOOD, follower("slow")))
+    assert loud(step) == {"analysis-incomplete": "warning"}
+    assert rule in still_open(step)
+    resolved = {alert.rule for alert in monitor(GOOD).alerts if alert.state == "resolved"}
+    assert resolved == {rule, "analysis-incomplete"}
+
+
+def test_a_missing_margin_resolves_nothing(library):
+    monitor = Monitor(Blinkered(library, lambda result: result))
+    step = monitor(tier(7, 4), add(GOOD, follower("slow")))
+    assert (loud(step), still_open(step)["splitting-margin"]) == ({}, "critical")
+
+
+def test_a_regression_during_an_incomplete_run_is_reported_by_the_next(library):
+    monitor = Monitor(Blinkered(library, lambda result: result))
+    six = trusting(GOOD, range(6), 5)
+    assert rules(monitor(GOOD, add(six, follower("slow")))) == ["analysis-incomplete"]
+    assert loud(monitor(six)).keys() == {"blocking-margin", "concentration", "top-tier-changed"}
+
+
+def test_an_incomplete_analysis_is_raised_again_when_it_loses_the_verdict(library):
+    monitor = Monitor(Blinkered(library, lambda result: result))
+    slow = add(GOOD, follower("slow"))
+    assert only(monitor(slow), "analysis-incomplete").severity == "info"
+    assert monitor(slow).alerts == ()
+    monitor.library.spoil = without_verdict
+    assert loud(monitor(edit(slow, ["slow"], name="Slower"))) == {"analysis-incomplete": "warning"}
