@@ -19,22 +19,24 @@ import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 from benchmarks.measure import measure
-from fbasmon import alerts as changes
 from fbasmon import engine, sources
+from fbasmon.alerts import AlertState, assess
+from fbasmon.engine.cache import ResultCache
 from fbasmon.model.history import RunDetails
 from fbasmon.model.options import Options
 from fbasmon.model.result import Result
 from fbasmon.model.snapshot import Snapshot
+from fbasmon.model.verification import Fetched
 from fbasmon.settings import Settings
 from fbasmon.store import Store
+from fbasmon.util.reading import read_text
 
 _START = datetime(2025, 1, 1, tzinfo=UTC)
 _CYCLE = 14
@@ -45,7 +47,7 @@ class _Network:
     """A Radar node list, and what it becomes on each day."""
 
     def __init__(self, path: Path) -> None:
-        self._text = sources.read_text(path)
+        self._text = read_text(path)
         result = engine.analyze(sources.load(path), Options(depth="verdict"))
         followers = set(result["network"]["nodes"]) - set(result["core"]["nodes"])
         self._editors = [
@@ -66,11 +68,10 @@ class _Network:
 
 
 class _Thrifty:
-    """The store as the rules see it, but analysing each arrangement of trust only once."""
+    """Analyses each arrangement of trust only once."""
 
     def __init__(self, store: Store) -> None:
-        self.keep, self.recall = store.keep, store.recall
-        self._store = store
+        self._cache = ResultCache(store)
         self._results: dict[object, Result] = {}
 
     def analyze(
@@ -79,21 +80,21 @@ class _Thrifty:
         """Return the result of this network under any names."""
         question = tuple(snapshot.quorum_sets.items()), engine.fingerprint(snapshot, options)
         if question not in self._results:
-            self._results[question] = self._store.analyze(snapshot, options)
+            self._results[question] = self._cache.analyze(snapshot, options)
         return self._results[question]
 
 
 def _simulate(network: _Network, work: Path, ages: tuple[int, int]) -> None:
     """Leave a store, and its last day's source, in a directory for each age."""
-    memory: Mapping[str, Any] = {}
+    state = AlertState()
     building = work / "building"
     with Store.writing(building / "data") as store:
-        library = _Thrifty(store)
+        analyze = _Thrifty(store).analyze
         for day in range(max(ages)):
             snapshot = network.write(day, building / "nodes.json")
             midnight = _START + timedelta(days=day)
-            step = changes.advance(memory, snapshot, midnight, Settings(), library)
-            memory = step.memory
+            step = assess(state, Fetched(snapshot), midnight, Settings(), store, analyze)
+            state = step.state
             details = RunDetails("nodes.json", step.changes, step.alerts)
             for hour in range(24):
                 observation = replace(step.observation, time=midnight + timedelta(hours=hour))

@@ -5,7 +5,8 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from fbasmon.alerts import MemoryLibrary, attribution
+from fbasmon.alerts import attribution
+from fbasmon.engine.cache import ResultCache
 from tests.alerts.networks import Monitor, analyze_here
 from tests.support import SHARED
 
@@ -24,14 +25,14 @@ def shared():
 
 
 @pytest.fixture(scope="session")
-def library():
+def cache():
     """One for all tests, so that each network is analysed once."""
-    return MemoryLibrary(analyze_here)
+    return ResultCache(analyze=analyze_here)
 
 
 @pytest.fixture
-def monitor(library, no_time_for_causes):
-    return Monitor(library)
+def monitor(cache, no_time_for_causes):
+    return Monitor(cache)
 
 
 @pytest.fixture

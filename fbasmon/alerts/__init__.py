@@ -1,7 +1,6 @@
-"""What changed between two runs, and which of it deserves an alert."""
+"""What is worth telling: the rules, and their state between runs."""
 
-from fbasmon.alerts.assessment import Step, advance, compare
-from fbasmon.engine.cache import Library, MemoryLibrary
-from fbasmon.model.rules import RULES, Rule
+from fbasmon.alerts.assessment import Assessment, assess, compare
+from fbasmon.alerts.state import AlertState
 
-__all__ = ["RULES", "Library", "MemoryLibrary", "Rule", "Step", "advance", "compare"]
+__all__ = ["AlertState", "Assessment", "assess", "compare"]

@@ -1,11 +1,11 @@
-"""One step of the monitor's life: from a memory and a snapshot to alerts and a new memory."""
+"""From the alerts' state and a snapshot to changes, alerts and the next state."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from datetime import datetime
 from time import monotonic
-from typing import Any
 
 from fbasmon.alerts.attribution import Attribution
 from fbasmon.alerts.checks import check_all
@@ -13,15 +13,16 @@ from fbasmon.alerts.checks.data import fetch_succeeded
 from fbasmon.alerts.conditions import Ledger
 from fbasmon.alerts.gaps import Gap, bridge
 from fbasmon.alerts.policy import Policy
-from fbasmon.alerts.state import DAY, Memory
+from fbasmon.alerts.state import DAY, AlertState
 from fbasmon.diff.changes import changes
 from fbasmon.diff.comparison import Scene
-from fbasmon.engine.cache import Library, Progress
+from fbasmon.engine.cache import Analyze, Progress
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.figures import top_tier_or_core
-from fbasmon.model.history import Observation, OpenAlert
+from fbasmon.model.history import Observation, OpenAlert, SnapshotStore
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import Snapshot
+from fbasmon.model.verification import Fetched
 from fbasmon.settings import Settings
 from fbasmon.util.errors import StoreError
 
@@ -29,11 +30,11 @@ _INCOMPLETE = "analysis-incomplete"
 
 
 @dataclass(frozen=True)
-class Step:
+class Assessment:
     """What one snapshot brought."""
 
-    memory: dict[str, Any]
-    """JSON, for the next step."""
+    state: AlertState
+    """For the next run."""
     observation: Observation
     """With the last known values in place of any that the source has lost."""
     options: Options
@@ -44,34 +45,35 @@ class Step:
     open_alerts: tuple[OpenAlert, ...]
 
 
-def advance(
-    memory: Mapping[str, Any],
-    snapshot: Snapshot,
+def assess(
+    state: AlertState,
+    fetched: Fetched,
     time: datetime,
     settings: Settings,
-    library: Library,
+    snapshots: SnapshotStore,
+    analyze: Analyze,
     *,
     now: datetime | None = None,
     progress: Progress = None,
-) -> Step:
+) -> Assessment:
     """Analyse a snapshot, compare it with the past and apply every rule.
 
-    `memory` comes from the last step, or is `{}`. `now` is the time on the clock, if that is not
-    the `time` of the run: mutes and a source that stands still go by it.
+    `state` comes from the last run, and is left as it is. `now` is the time on the clock, if
+    that is not the `time` of the run: mutes and a source that stands still go by it.
     """
-    started = monotonic()
-    past, policy = Memory.from_json(memory), Policy(settings, now or time)
+    started, snapshot = monotonic(), fetched.snapshot
+    past, policy = deepcopy(state), Policy(settings, now or time)
     options = replace(settings.options, anchors=frozenset(settings.anchors or past.anchors))
-    previous = _previous(past, library)
+    previous = _previous(past, snapshots)
 
     gap = Gap(snapshot)
     if previous:
-        top_tier = past.anchors or _core(previous, options, library)
+        top_tier = past.anchors or analyze(previous, options)["core"]["nodes"]
         gap = bridge(snapshot, previous, top_tier, past, time, policy.threshold("data-gap"))
-    result = library.analyze(gap.snapshot, options, progress=progress)
+    result = analyze(gap.snapshot, options, progress=progress)
     observation = Observation(gap.snapshot, result, time)
     network = gap.snapshot.without_watchers()
-    scene = Scene(network, result, time, gap, previous, past, options, policy, library)
+    scene = Scene(network, result, time, gap, previous, past, options, policy, snapshots, analyze)
 
     found = changes(scene)
     findings = [*check_all(scene), *fetch_succeeded(past, policy, snapshot.time)]
@@ -79,33 +81,47 @@ def advance(
     ledger = Ledger(past, policy, time, attribution.explain)
     alerts = ledger.settle(findings)
 
-    past.remember(observation, library.keep(network), time)
+    past.remember(observation, snapshots.keep(network), time)
     past.judged = True
     carried = tuple(sorted(gap.carried))
-    return Step(past.to_json(), observation, options, found, alerts, carried, ledger.open_alerts())
+    return Assessment(past, observation, options, found, alerts, carried, ledger.open_alerts())
 
 
-def _previous(memory: Memory, library: Library) -> Snapshot | None:
+def _previous(memory: AlertState, snapshots: SnapshotStore) -> Snapshot | None:
     with suppress(StoreError):  # the store has named the damaged file
-        return memory.with_states(library.recall(memory.previous)) if memory.previous else None
+        return memory.with_states(snapshots.recall(memory.previous)) if memory.previous else None
     return None
 
 
-def _core(snapshot: Snapshot, options: Options, library: Library) -> list[str]:
-    return library.analyze(snapshot, options)["core"]["nodes"]
+class SnapshotsInMemory:
+    """A `SnapshotStore` that stores nothing on disk."""
+
+    def __init__(self) -> None:
+        self._snapshots: list[Snapshot] = []
+
+    def keep(self, snapshot: Snapshot) -> str:
+        """Keep the snapshot, and return its position."""
+        snapshot = snapshot.without_watchers()
+        if snapshot not in self._snapshots:
+            self._snapshots.append(snapshot)
+        return str(self._snapshots.index(snapshot))
+
+    def recall(self, address: str) -> Snapshot:
+        """Return a kept snapshot."""
+        return self._snapshots[int(address)]
 
 
 def compare(
     before: Snapshot,
     after: Snapshot,
     settings: Settings,
-    library: Library,
+    analyze: Analyze,
     *,
     now: datetime,
     anchors: Collection[str] = (),
     watch: Collection[str] = (),
     progress: Progress = None,
-) -> Step:
+) -> Assessment:
     """Return what a monitor that had long been watching `before` would make of `after`.
 
     `anchors` are those that `before` was analysed with, and `watch` joins the watch list for
@@ -113,15 +129,20 @@ def compare(
     """
     earlier, later = (each.time or each.updated for each in (before, after))
     interval = abs(later - earlier) if earlier and later else DAY
+    snapshots = SnapshotsInMemory()
 
-    def judge(memory: Memory, snapshot: Snapshot, time: datetime, settings: Settings) -> Step:
-        timeless = replace(snapshot, time=None)
-        return advance(
-            memory.to_json(), timeless, time, settings, library, now=now, progress=progress
+    def judge(
+        memory: AlertState, snapshot: Snapshot, time: datetime, settings: Settings
+    ) -> Assessment:
+        timeless = Fetched(replace(snapshot, time=None))
+        return assess(
+            memory, timeless, time, settings, snapshots, analyze, now=now, progress=progress
         )
 
-    first = judge(Memory(judged=True, anchors=sorted(anchors)), before, now - interval, settings)
-    memory, result = Memory.from_json(first.memory), first.observation.result
+    first = judge(
+        AlertState(judged=True, anchors=sorted(anchors)), before, now - interval, settings
+    )
+    memory, result = first.state, first.observation.result
     # A top tier that is split anchors the later network too, unless it is just one side of a tie.
     if (selection := result["core_selection"]) and selection["by"] != "smallest-key":
         memory.anchors = top_tier_or_core(result)

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from fbasmon.alerts.findings import Condition, Event, Finding, Recovery, Regression
 from fbasmon.alerts.policy import Policy
-from fbasmon.alerts.state import Memory, Open
+from fbasmon.alerts.state import AlertState, Open
 from fbasmon.model.events import SEVERITIES, Alert, reaches
 from fbasmon.model.history import OpenAlert
 from fbasmon.model.rules import RULES
@@ -18,7 +18,7 @@ class Ledger:
     """The open conditions of a memory, which it updates."""
 
     def __init__(
-        self, memory: Memory, policy: Policy, time: datetime, explain: Explain | None = None
+        self, memory: AlertState, policy: Policy, time: datetime, explain: Explain | None = None
     ) -> None:
         self._open = memory.conditions
         self._policy = policy

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
-from fbasmon.alerts.state import DAY, Memory
+from fbasmon.alerts.state import DAY, AlertState
 from fbasmon.model.figures import NOISE
 from fbasmon.model.ownership import filled_node, regrouped, same_owner, transplanted
 from fbasmon.model.selection import select
@@ -33,7 +33,7 @@ def bridge(
     snapshot: Snapshot,
     previous: Snapshot,
     top_tier: Collection[str],
-    memory: Memory,
+    memory: AlertState,
     time: datetime,
     share: float,
 ) -> Gap:

@@ -1,26 +1,26 @@
 """Bringing the memory up to date without a snapshot to judge."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any, Protocol
+from typing import Protocol
 
 from fbasmon.alerts.checks.data import fetch_failed, fetch_succeeded
 from fbasmon.alerts.conditions import Ledger
 from fbasmon.alerts.findings import Finding
 from fbasmon.alerts.policy import Policy
-from fbasmon.alerts.state import LOOKBACK, Memory
-from fbasmon.engine.cache import Library
+from fbasmon.alerts.state import LOOKBACK, AlertState
 from fbasmon.model.events import Alert
 from fbasmon.model.figures import comparable
-from fbasmon.model.history import History, Observation, OpenAlert, Run
+from fbasmon.model.history import History, Observation, OpenAlert, Run, SnapshotStore
 from fbasmon.settings import Settings
 from fbasmon.util.errors import StoreError
 
 
-class Archive(History, Library, Protocol):
-    """A history that is also a library."""
+class Archive(History, SnapshotStore, Protocol):
+    """A history that also keeps snapshots."""
 
     def run_at(self, time: datetime) -> Run | None:
         """The newest run at or before a time."""
@@ -30,46 +30,46 @@ class Archive(History, Library, Protocol):
 class Idle:
     """What a run with no new snapshot brought."""
 
-    memory: dict[str, Any]
+    state: AlertState
     alerts: tuple[Alert, ...]
     open_alerts: tuple[OpenAlert, ...]
 
 
-def no_fetch(memory: Mapping[str, Any], reason: str, now: datetime, settings: Settings) -> Idle:
+def no_fetch(memory: AlertState, reason: str, now: datetime, settings: Settings) -> Idle:
     """Note a failed fetch."""
-    past, policy = Memory.from_json(memory), Policy(settings, now)
+    past, policy = deepcopy(memory), Policy(settings, now)
     return _idle(past, policy, fetch_failed(past, policy, reason))
 
 
-def no_news(memory: Mapping[str, Any], newest: datetime, now: datetime, settings: Settings) -> Idle:
+def no_news(memory: AlertState, newest: datetime, now: datetime, settings: Settings) -> Idle:
     """Note a source that has nothing newer than the time `newest`."""
-    past, policy = Memory.from_json(memory), Policy(settings, now)
+    past, policy = deepcopy(memory), Policy(settings, now)
     return _idle(past, policy, fetch_succeeded(past, policy, newest))
 
 
-def as_it_stands(memory: Mapping[str, Any], now: datetime, settings: Settings) -> Idle:
+def as_it_stands(memory: AlertState, now: datetime, settings: Settings) -> Idle:
     """Note nothing."""
-    return _idle(Memory.from_json(memory), Policy(settings, now), iter(()))
+    return _idle(deepcopy(memory), Policy(settings, now), iter(()))
 
 
-def _idle(memory: Memory, policy: Policy, findings: Iterator[Finding]) -> Idle:
+def _idle(memory: AlertState, policy: Policy, findings: Iterator[Finding]) -> Idle:
     ledger = Ledger(memory, policy, policy.now)
     alerts = ledger.settle(findings)
-    return Idle(memory.to_json(), alerts, ledger.open_alerts())
+    return Idle(memory, alerts, ledger.open_alerts())
 
 
-def caught_up(memory: Mapping[str, Any], archive: Archive, last: Run) -> dict[str, Any]:
+def caught_up(memory: AlertState, archive: Archive, last: Run) -> AlertState:
     """Return the memory as if it had seen the stored runs up to `last`, and reported nothing.
 
     Its open conditions stay, so that none is raised twice or never resolved.
     """
-    past = Memory.from_json(memory)
+    past = deepcopy(memory)
     past.peaks, past.censuses, past.carried, past.collapsed_from = [], [], {}, None
     for observation, time, alarmed in reversed(list(_backwards(archive, last))):
         if alarmed:
             past.peaks = []
         past.remember(observation, archive.keep(observation.snapshot), time)
-    return past.to_json()
+    return past
 
 
 def _backwards(archive: Archive, last: Run) -> Iterator[tuple[Observation, datetime, bool]]:

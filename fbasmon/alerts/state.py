@@ -4,10 +4,8 @@ Earlier runs are remembered by the address of their snapshot and analysed with t
 A new setting or a new engine therefore never looks like a change in the network.
 """
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from typing import Any, Self, TypeVar
 
 from fbasmon.model.events import Alert, Severity
 from fbasmon.model.figures import (
@@ -28,8 +26,6 @@ LOOKBACK = timedelta(days=30)
 
 _STATES = {"+": True, "-": False, "?": None}
 _SIGNS = {state: sign for sign, state in _STATES.items()}
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -63,9 +59,10 @@ class Census:
 
 
 @dataclass
-class Memory:
+class AlertState:
     """Everything that the rules know of the past."""
 
+    format: int = FORMAT
     previous: str | None = None
     """The address of the last run's snapshot, carried values included."""
     validating: str = ""
@@ -87,6 +84,10 @@ class Memory:
     still_runs: int = 0
     """How many runs in a row have seen `source_time`, the first of them at `still_since`."""
     still_since: datetime | None = None
+
+    def __post_init__(self) -> None:
+        if self.format > FORMAT:
+            raise StoreError("A newer fbasmon wrote the state of the alerts. Upgrade fbasmon.")
 
     def remember(self, observation: Observation, address: str, time: datetime) -> None:
         """Make this run the one that the next is compared with."""
@@ -116,28 +117,10 @@ class Memory:
         always = [*last.values(), *self.peaks[-1:]]
         return [each for each in self.peaks if time - each.time <= LOOKBACK or each in always]
 
-    def to_json(self) -> dict[str, Any]:
-        """Return plain JSON."""
-        return {"format": FORMAT, **asdict(self, dict_factory=_json_object)}
-
-    @classmethod
-    def from_json(cls, document: Mapping[str, Any]) -> Self:
-        """Read what `to_json` wrote, in this release or an earlier one."""
-        if document.get("format", FORMAT) > FORMAT:
-            raise StoreError("A newer fbasmon wrote the state of the alerts. Upgrade fbasmon.")
-        memory = _build(cls, document)
-        memory.peaks = [_build(Peak, each) for each in document.get("peaks", ())]
-        memory.censuses = [_build(Census, each) for each in document.get("censuses", ())]
-        memory.conditions = {
-            name: replace(_build(Open, each), alert=_build(Alert, each["alert"]))
-            for name, each in document.get("conditions", {}).items()
-        }
-        return memory
-
 
 def _standing(peaks: list[Peak]) -> list[Peak]:
     """Drop each peak that is too old or that a later one equals, so the list stays short."""
-    recent = Memory(peaks=peaks).recent_peaks(peaks[-1].time)
+    recent = AlertState(peaks=peaks).recent_peaks(peaks[-1].time)
     return [
         peak
         for position, peak in enumerate(recent, 1)
@@ -146,26 +129,3 @@ def _standing(peaks: list[Peak]) -> list[Peak]:
             for later in recent[position:]
         )
     ]
-
-
-def _json_object(items: list[tuple[str, Any]]) -> dict[str, Any]:
-    def convert(value: object) -> object:
-        if isinstance(value, datetime):
-            return value.isoformat()
-        return list(value) if isinstance(value, tuple) else value
-
-    return {name: convert(value) for name, value in items}
-
-
-def _build(kind: type[T], document: Mapping[str, Any]) -> T:
-    """Fill a dataclass from JSON. Fields that this release does not know are dropped."""
-
-    def convert(annotation: object, value: Any) -> object:
-        if annotation in (datetime, datetime | None):
-            return value and datetime.fromisoformat(value)
-        if annotation == tuple[str, ...]:
-            return tuple(value)
-        return value.copy() if isinstance(value, dict | list) else value
-
-    known = {each.name: each.type for each in fields(kind)}  # type: ignore[arg-type]
-    return kind(**{name: convert(known[name], document[name]) for name in known.keys() & document})

@@ -7,16 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from fbasmon import report
-from fbasmon.alerts import Step, advance
-from fbasmon.app import run as monitor
+from fbasmon.alerts import Assessment, assess
 from fbasmon.app.demo_story import history
-from fbasmon.app.run import Outcome
-from fbasmon.app.state import Journal
-from fbasmon.engine.cache import Progress
+from fbasmon.app.run import Outcome, publish
+from fbasmon.app.state import MonitorState
+from fbasmon.engine.cache import Progress, ResultCache
 from fbasmon.model.history import Run
 from fbasmon.model.snapshot import Snapshot
+from fbasmon.model.verification import Fetched
 from fbasmon.settings import Settings
 from fbasmon.store import Store
+from fbasmon.util.times import clock
 
 _SOURCE = "demo"
 _OWN_SETTINGS: dict[str, Any] = {
@@ -31,20 +32,22 @@ _OWN_SETTINGS: dict[str, Any] = {
 
 def play(
     settings: Settings, *, end: datetime | None = None, progress: Progress = None
-) -> tuple[list[Step], Outcome]:
+) -> tuple[list[Assessment], Outcome]:
     """Store and publish the story up to `end`. Return its earlier steps, and how it ended."""
     settings = _for_demo(settings)
     report.check_site(settings.site, demo=True)
     with Store.writing(settings.data, demo=True) as store:
-        journal = Journal(store, settings)
+        state, cache = MonitorState(store, settings), ResultCache(store)
         steps = []
-        for snapshot, time in _untold(store.runs(), end or monitor.clock()):
+        for snapshot, time in _untold(store.runs(), end or clock()):
             if progress:
                 progress(f"Playing {time:%Y-%m-%d}")
-            steps.append(advance(journal.memory, snapshot, time, settings, store))
-            stored = journal.add(steps[-1], _SOURCE, time)
+            steps.append(
+                assess(state.alerts, Fetched(snapshot), time, settings, store, cache.analyze)
+            )
+            stored = state.add(steps[-1], _SOURCE, time)
         outcome = Outcome.of(steps.pop(), stored)
-        return steps, monitor.publish(outcome, store, settings, progress)
+        return steps, publish(outcome, store, settings, progress)
 
 
 def _for_demo(settings: Settings) -> Settings:

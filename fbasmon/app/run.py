@@ -7,15 +7,17 @@ from pathlib import Path
 from typing import Self
 
 from fbasmon import notify, report, sources
-from fbasmon.alerts import Step, advance, resuming
-from fbasmon.app.state import Journal
-from fbasmon.engine.cache import Progress
+from fbasmon.alerts import AlertState, Assessment, assess, resuming
+from fbasmon.app.state import MonitorState
+from fbasmon.engine.cache import Progress, ResultCache
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.history import Observation, OpenAlert, Run, RunDetails
 from fbasmon.model.snapshot import Snapshot
+from fbasmon.model.verification import Fetched
 from fbasmon.settings import Settings
 from fbasmon.store import Store
 from fbasmon.util.errors import FbasmonError, SourceError
+from fbasmon.util.times import clock
 
 _CLOCK_SKEW = timedelta(hours=1)
 
@@ -37,7 +39,7 @@ class Outcome:
     """A line for each thing that could not be done."""
 
     @classmethod
-    def of(cls, step: Step, stored: Run) -> Self:
+    def of(cls, step: Assessment, stored: Run) -> Self:
         """The outcome of a step, at the time that the store gave it."""
         observation = replace(step.observation, time=stored.time)
         return cls(observation, step.changes, step.alerts, step.open_alerts)
@@ -48,28 +50,23 @@ def run(settings: Settings, *, time: datetime | None = None, progress: Progress 
     notify.check_targets(settings.notify)
     fetched = _fetch(settings, progress)
     with Store.writing(settings.data) as store:
-        journal, now = Journal(store, settings), time or clock()
+        state, now = MonitorState(store, settings), time or clock()
         shown = tuple(store.open_alerts())
         if isinstance(fetched, SourceError):
-            idle = resuming.no_fetch(journal.memory, str(fetched), now, settings)
-            journal.note(idle, now)
+            idle = resuming.no_fetch(state.alerts, str(fetched), now, settings)
+            state.note(idle, now)
             outcome = Outcome(None, (), idle.alerts, idle.open_alerts, failures=(str(fetched),))
         else:
-            outcome = _take(*fetched, time, store, journal, settings, progress)
+            outcome = _take(*fetched, time, store, state, settings, progress)
 
-        if outcome.observation or (journal.latest and _news(shown) != _news(outcome.open_alerts)):
+        if outcome.observation or (state.latest and _news(shown) != _news(outcome.open_alerts)):
             outcome = publish(outcome, store, settings, progress)
         _tell(progress, "Sending alerts")
         sent_at = outcome.observation.time if outcome.observation and not outcome.is_past else now
-        failures = (*outcome.failures, *journal.deliver(sent_at or now))
+        failures = (*outcome.failures, *state.deliver(sent_at or now))
     if settings.heartbeat and not failures and (failure := notify.heartbeat(settings.heartbeat)):
         failures = (failure,)
     return replace(outcome, failures=failures)
-
-
-def clock() -> datetime:
-    """Return the present, to the second."""
-    return datetime.now(UTC).replace(microsecond=0)
 
 
 def _news(open_alerts: Sequence[OpenAlert]) -> list[tuple[str, str]]:
@@ -99,31 +96,40 @@ def _take(
     source: str,
     time: datetime | None,
     store: Store,
-    journal: Journal,
+    state: MonitorState,
     settings: Settings,
     progress: Progress,
 ) -> Outcome:
     """Judge and store a snapshot, as the present or as a piece of the past."""
     now = time or clock()
     asked = (time or snapshot.time or now).astimezone(UTC).replace(microsecond=0)
-    frontier = journal.frontier
+    frontier = state.frontier
     # One run dated in the future must not turn every later one into history.
     is_dated = time or (snapshot.time and frontier and frontier <= now + _CLOCK_SKEW)
     if is_dated and frontier and asked < frontier:
         step = _insert(snapshot, source, asked, store, settings, progress)
         if time:
-            idle = resuming.as_it_stands(journal.memory, clock(), settings)
+            idle = resuming.as_it_stands(state.alerts, clock(), settings)
         else:
-            idle = resuming.no_news(journal.memory, frontier, now, settings)
-        journal.note(idle, now)
+            idle = resuming.no_news(state.alerts, frontier, now, settings)
+        state.note(idle, now)
         return Outcome(step.observation, step.changes, idle.alerts, idle.open_alerts, is_past=True)
 
     # The store gives a run whose second is taken the next one, unless it only repeats the last.
-    at = max(asked, journal.latest.time) if journal.latest else asked
-    if journal.latest and at == journal.latest.time and not (time or snapshot.time):
+    at = max(asked, state.latest.time) if state.latest else asked
+    if state.latest and at == state.latest.time and not (time or snapshot.time):
         at += timedelta(seconds=1)
-    step = advance(journal.memory, snapshot, at, settings, store, now=now, progress=progress)
-    return Outcome.of(step, journal.add(step, source, asked if is_dated else at))
+    step = assess(
+        state.alerts,
+        Fetched(snapshot),
+        at,
+        settings,
+        store,
+        ResultCache(store).analyze,
+        now=now,
+        progress=progress,
+    )
+    return Outcome.of(step, state.add(step, source, asked if is_dated else at))
 
 
 def _insert(
@@ -133,14 +139,14 @@ def _insert(
     store: Store,
     settings: Settings,
     progress: Progress,
-) -> Step:
+) -> Assessment:
     """Put a run among the earlier ones, with a memory that is then thrown away."""
-    memory = {}
+    memory, analyze = AlertState(), ResultCache(store).analyze
     if before := store.run_at(time - timedelta(seconds=1)):
         earlier = store.observation(before).snapshot
-        memory = resuming.caught_up({}, store, before)
-        memory = advance(memory, earlier, before.time, settings, store).memory
-    step = advance(memory, snapshot, time, settings, store, progress=progress)
+        memory = resuming.caught_up(memory, store, before)
+        memory = assess(memory, Fetched(earlier), before.time, settings, store, analyze).state
+    step = assess(memory, Fetched(snapshot), time, settings, store, analyze, progress=progress)
     if not store.has(time):
         details = RunDetails(source, step.changes, step.alerts, step.carried, backfilled=True)
         store.add(step.observation, step.options, details)

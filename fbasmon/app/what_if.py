@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from fbasmon import engine
-from fbasmon.alerts import MemoryLibrary, compare
+from fbasmon.alerts import compare
 from fbasmon.alerts.findings import raised
 from fbasmon.alerts.policy import Policy
 from fbasmon.diff.comparison import working
 from fbasmon.engine import Fall
-from fbasmon.engine.cache import Progress
+from fbasmon.engine.cache import Progress, ResultCache
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.fbas import waves
 from fbasmon.model.figures import top_tier_or_core
@@ -87,16 +87,18 @@ def imagine(
     progress: Progress = None,
 ) -> Forecast:
     """Return what the monitor would report if the scenario came true, and whom it would hit."""
-    library = MemoryLibrary()
+    cache = ResultCache()
     own = [f"key:{scenario.config.own_key}"] if scenario.config else []
     configured = _deployed(snapshot, scenario.config) if scenario.config else snapshot
     # A faulty node can also just stop, so the rules on outages count it as down.
     imagined = _with_down(configured, scenario.named)
-    step = compare(snapshot, imagined, settings, library, now=now, watch=own, progress=progress)
+    step = compare(
+        snapshot, imagined, settings, cache.analyze, now=now, watch=own, progress=progress
+    )
 
     if progress:
         progress("Following the cascade")
-    before = library.analyze(snapshot, settings.options)
+    before = cache.analyze(snapshot, settings.options)
     impact = engine.impact(
         configured, down=scenario.down, faulty=scenario.faulty, options=step.options
     )

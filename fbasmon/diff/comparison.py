@@ -7,12 +7,12 @@ from functools import cached_property
 
 from fbasmon.alerts.gaps import Gap
 from fbasmon.alerts.policy import Policy
-from fbasmon.alerts.state import Memory
+from fbasmon.alerts.state import AlertState
 from fbasmon.diff.edits import Pair
-from fbasmon.engine.cache import Library
+from fbasmon.engine.cache import Analyze
 from fbasmon.model.fbas import greatest_quorum
 from fbasmon.model.groups import GROUPINGS, groups
-from fbasmon.model.history import Observation
+from fbasmon.model.history import Observation, SnapshotStore
 from fbasmon.model.options import Options
 from fbasmon.model.ownership import changed_hands, filled, transplanted
 from fbasmon.model.result import Result
@@ -38,10 +38,11 @@ class Scene:
     gap: Gap
     previous: Snapshot | None
     """The last run's snapshot as it was, with who was validating."""
-    memory: Memory
+    memory: AlertState
     options: Options
     policy: Policy
-    library: Library
+    snapshots: SnapshotStore
+    analyze: Analyze
     _recalled: dict[str, Observation | None] = field(default_factory=dict)
 
     @property
@@ -70,13 +71,13 @@ class Scene:
 
     def _observe(self, address: str) -> Observation:
         is_last = address == self.memory.previous and self.previous
-        earlier = is_last or self.library.recall(address)
+        earlier = is_last or self.snapshots.recall(address)
         if earlier.nodes == self.snapshot.nodes:
             return Observation(filled(earlier, self.snapshot), self.result)
-        result = self.library.analyze(earlier, self.options)
+        result = self.analyze(earlier, self.options)
         informed = filled(earlier, self.snapshot)
         if self._grouping(informed, result) != self._grouping(earlier, result):
-            again = self.library.analyze(informed, replace(self.options, depth="core"))
+            again = self.analyze(informed, replace(self.options, depth="core"))
             result = {
                 **result,
                 "margins": again["margins"],

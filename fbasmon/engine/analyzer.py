@@ -13,8 +13,9 @@ from fbasmon.engine.assembly import WITHOUT_A_QUORUM, assemble, assemble_live
 from fbasmon.engine.job import Job, JobResults
 from fbasmon.engine.supervisor import Progress, Supervisor
 from fbasmon.model.fbas import restrict
+from fbasmon.model.live import Live
 from fbasmon.model.options import Options
-from fbasmon.model.result import UNITS, LiveMargins, Missing, Parameters, Result
+from fbasmon.model.result import UNITS, Parameters, Result
 from fbasmon.model.selection import Selection, select
 from fbasmon.model.snapshot import Snapshot
 
@@ -47,10 +48,8 @@ def analyze_with(run: Runner, snapshot: Snapshot, options: Options) -> Result:
     return assemble(snapshot, selection, task, _parameters(selection, options), results)
 
 
-def live_margins(
-    snapshot: Snapshot, result: Result, options: Options
-) -> tuple[LiveMargins | None, list[Missing]]:
-    """Return the live margins of a snapshot whose configured network gave `result`."""
+def live_figures(snapshot: Snapshot, result: Result, options: Options) -> Live:
+    """Return the live figures of a snapshot whose configured network gave `result`."""
     core = restrict(snapshot.quorum_sets, result["core"]["nodes"])
     task = Task.of(snapshot, core, core, options)
     if task.down:

@@ -9,6 +9,7 @@ from fbasmon.analysis.figures.risk import failure_probabilities
 from fbasmon.analysis.figures.task import Task
 from fbasmon.engine.job import JobResults
 from fbasmon.engine.plan import DISJOINT_QUORUMS
+from fbasmon.model.live import Live
 from fbasmon.model.result import (
     MEASURES,
     UNITS,
@@ -90,12 +91,12 @@ def assemble(
     return cast(Result, result)
 
 
-def assemble_live(task: Task, results: JobResults) -> tuple[LiveMargins | None, list[Missing]]:
+def assemble_live(task: Task, results: JobResults) -> Live:
     """Return the live margins alone, and what is missing of them."""
     shell = {"margins": {"live": _blank_live(task)}}
     _fill(shell, _only_live(_with_copies(task, results.values)))
     missing = _missing(_only_live(_with_copies(task, results.reasons)))
-    return cast(LiveMargins | None, shell["margins"]["live"]), missing
+    return Live(cast(LiveMargins | None, shell["margins"]["live"]), missing)
 
 
 def _with_copies(task: Task, by_path: Mapping[str, Any]) -> dict[str, Any]:

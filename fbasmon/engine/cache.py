@@ -1,17 +1,21 @@
-"""Where the rules get results and earlier snapshots: a store, or plain memory."""
+"""Computing each result once. An outage costs only the live figures."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Hashable
+from copy import deepcopy
+from dataclasses import dataclass, field
+from functools import lru_cache
+from threading import Lock
 from typing import Protocol
 
 from fbasmon import engine
+from fbasmon.model.live import Live, live_inputs, live_part, with_live
 from fbasmon.model.options import Options
 from fbasmon.model.result import Result
-from fbasmon.model.snapshot import Node, Snapshot
-from fbasmon.store.results import with_live
+from fbasmon.model.snapshot import Snapshot
 
 Progress = Callable[[str], None] | None
-_Outage = tuple[bool | None, ...]
+
+_HELD_BESIDE_A_STORE = 32
 
 
 class Analyze(Protocol):
@@ -23,48 +27,66 @@ class Analyze(Protocol):
         """Return the snapshot's result."""
 
 
-class Library(Protocol):
-    """All that the rules need from the world."""
+class StoredResults(Protocol):
+    """Where results outlast the process."""
+
+    def find_result(self, snapshot: Snapshot, options: Options) -> Result | None:
+        """Return the configured network's result, unless these options may give a fuller one."""
+
+    def find_live(self, snapshot: Snapshot, options: Options, result: Result) -> Live | None:
+        """Return the live figures of a recent run that met the same outage."""
+
+    def keep_result(self, snapshot: Snapshot, options: Options, result: Result) -> None:
+        """Keep a result that has just been computed, if writing is allowed."""
+
+
+@dataclass
+class _Entry:
+    """What is known of one configured network under one set of parameters."""
+
+    result: Result | None = None
+    limits: tuple[float, int] = (0, 0)
+    """The budget and the memory that gave the result."""
+    live: dict[Hashable, Live] = field(default_factory=dict)
+    lock: Lock = field(default_factory=Lock)
+
+
+class ResultCache:
+    """Answers from memory, then from the store if there is one, and last from the engine."""
+
+    def __init__(self, store: StoredResults | None = None, analyze: Analyze | None = None) -> None:
+        self._store = store
+        self._analyze = analyze
+        held = _HELD_BESIDE_A_STORE if store else None
+        self._entry: Callable[[Hashable], _Entry] = lru_cache(held)(lambda _question: _Entry())
 
     def analyze(self, snapshot: Snapshot, options: Options, *, progress: Progress = None) -> Result:
-        """Return the snapshot's result, at little cost if it was asked for before."""
-
-    def keep(self, snapshot: Snapshot) -> str:
-        """Keep the snapshot's configured network, and return an address for it."""
-
-    def recall(self, address: str) -> Snapshot:
-        """Return a kept network, or raise `StoreError`."""
-
-
-class MemoryLibrary:
-    """A library that stores nothing on disk."""
-
-    def __init__(self, analyze: Analyze | None = None) -> None:
-        self._analyze = analyze or engine.analyze
-        self._snapshots: list[Snapshot] = []
-        self._results: dict[tuple[tuple[Node, ...], str], dict[_Outage, Result]] = {}
-
-    def analyze(self, snapshot: Snapshot, options: Options, *, progress: Progress = None) -> Result:
-        """Return the snapshot's result, computing it once. An outage costs only live margins."""
-        nodes = snapshot.without_watchers().nodes
-        fingerprint = engine.fingerprint(snapshot, options)
-        configured = tuple(replace(node, validating=None) for node in nodes)
-        by_outage = self._results.setdefault((configured, fingerprint), {})
-        outage = tuple(node.validating for node in nodes)
-        if not by_outage:
-            by_outage[outage] = self._analyze(snapshot, options, progress=progress)
-        elif outage not in by_outage:
-            known = next(iter(by_outage.values()))
-            by_outage[outage] = with_live(known, engine.live_margins(snapshot, known, options))
-        return by_outage[outage]
-
-    def keep(self, snapshot: Snapshot) -> str:
-        """Keep the snapshot, and return its position."""
+        """Return the snapshot's result. Several threads may ask at once."""
         snapshot = snapshot.without_watchers()
-        if snapshot not in self._snapshots:
-            self._snapshots.append(snapshot)
-        return str(self._snapshots.index(snapshot))
+        network = snapshot.configured()
+        labels = network.warnings, frozenset(network.organization_names.items())
+        entry = self._entry((network.nodes, labels, engine.fingerprint(snapshot, options)))
+        limits = options.budget, options.memory
+        with entry.lock:
+            result = entry.result
+            if result is None or (result["missing"] and limits != entry.limits):
+                result = self._store.find_result(snapshot, options) if self._store else None
+                if result is None:
+                    result = self._compute(snapshot, options, progress)
+                    entry.live = {live_inputs(snapshot, result): live_part(result)}
+                entry.result, entry.limits = with_live(result, Live()), limits
+            inputs = live_inputs(snapshot, result)
+            live = entry.live.pop(inputs, None) or self._live(snapshot, options, result)
+            if not live.missing:
+                entry.live[inputs] = live
+            return deepcopy(with_live(result, live))
 
-    def recall(self, address: str) -> Snapshot:
-        """Return a kept snapshot."""
-        return self._snapshots[int(address)]
+    def _compute(self, snapshot: Snapshot, options: Options, progress: Progress) -> Result:
+        result = (self._analyze or engine.analyze)(snapshot, options, progress=progress)
+        if self._store:
+            self._store.keep_result(snapshot, options, result)
+        return result
+
+    def _live(self, snapshot: Snapshot, options: Options, result: Result) -> Live:
+        stored = self._store.find_live(snapshot, options, result) if self._store else None
+        return stored or engine.live_figures(snapshot, result, options)

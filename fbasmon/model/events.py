@@ -21,8 +21,8 @@ class Change:
     keys: tuple[str, ...] = ()
     """The nodes it is about."""
     top_tier: bool = False
-    before: float | str | None = None
-    after: float | str | None = None
+    before: int | float | str | None = None
+    after: int | float | str | None = None
 
 
 @dataclass(frozen=True)

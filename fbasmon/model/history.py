@@ -54,6 +54,16 @@ class OpenAlert:
     since: datetime
 
 
+class SnapshotStore(Protocol):
+    """Where the networks that later runs are compared with are kept."""
+
+    def keep(self, snapshot: Snapshot) -> str:
+        """Keep the snapshot's configured network, and return an address for it."""
+
+    def recall(self, address: str) -> Snapshot:
+        """Return a kept network, or raise `StoreError`."""
+
+
 class History(Protocol):
     """Read access to a store. Loading a damaged run raises `StoreError`."""
 

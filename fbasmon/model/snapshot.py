@@ -128,6 +128,12 @@ class Snapshot:
         """The nodes reported as not validating."""
         return frozenset(node.key for node in self.nodes if node.validating is False)
 
+    def configured(self) -> Snapshot:
+        """Drop all that comes and goes between runs while nobody edits anything."""
+        network = self.without_watchers()
+        nodes = (replace(node, validating=None, publishes_history=None) for node in network.nodes)
+        return Snapshot(tuple(nodes), network.organization_names, warnings=network.warnings)
+
     def without_watchers(self) -> Snapshot:
         """Drop the entries that have no quorum set and appear in none. They come and go hourly."""
         nodes = tuple(n for n in self.nodes if n.quorum_set or n.key in self.listed)

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
-from typing import Any
 
 from fbasmon.notify.message import Message
 from fbasmon.notify.notice import Notice
@@ -19,8 +18,8 @@ from fbasmon.util.errors import UsageError
 class Delivery:
     """What came of sending."""
 
-    outbox: dict[str, Any]
-    """The JSON state for the next run."""
+    outbox: Outbox
+    """What is still owed."""
     failures: tuple[str, ...] = ()
     """A printable line for each target that did not get its message."""
 
@@ -41,13 +40,13 @@ def check_targets(urls: Sequence[str]) -> None:
             raise UsageError(f"{_label(url, urls)} is not a valid Apprise URL. {advice}") from None
 
 
-def deliver(outbox: Mapping[str, Any], settings: Settings, *, time: datetime) -> Delivery:
+def deliver(outbox: Outbox, settings: Settings, *, time: datetime) -> Delivery:
     """Send each target one message with all that `enqueue` has left it owed."""
-    box = Outbox.from_json(outbox)
+    owed = dict(outbox.backlogs)
     messages = {
         url: Message(backlog, settings, time)
         for url in settings.notify
-        if box.backlogs and (backlog := box.backlogs.get(box.identify(url)))
+        if owed and (backlog := owed.get(outbox.identify(url)))
     }
     failures = []
     for url, failure in _send(messages).items():
@@ -55,8 +54,8 @@ def deliver(outbox: Mapping[str, Any], settings: Settings, *, time: datetime) ->
             label = _label(url, settings.notify)
             failures.append(f"{label} failed: {failure}. The next run tries again.")
         else:
-            del box.backlogs[box.identify(url)]
-    return Delivery(box.to_json(), tuple(failures))
+            del owed[outbox.identify(url)]
+    return Delivery(outbox.holding(owed), tuple(failures))
 
 
 def send_test(settings: Settings, time: datetime) -> dict[str, str | None]:

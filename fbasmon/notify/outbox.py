@@ -6,11 +6,13 @@ a target goes by a slow, salted hash of its URL, and only while it is owed somet
 
 import hashlib
 import secrets
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Sequence
+from copy import deepcopy
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
-from typing import Any, Self
+
+from msgspec import Struct
 
 from fbasmon.model.events import Alert, reaches
 from fbasmon.notify.notice import Notice, by_urgency
@@ -37,25 +39,15 @@ class Backlog:
         self.dropped += len(everything) - len(kept)
 
 
-@dataclass
-class Outbox:
-    """The backlogs, by the hash of the target's URL."""
+class Outbox(Struct, omit_defaults=True):
+    """The backlogs, by the hash of the target's URL. With none it keeps no salt either."""
 
-    salt: str
-    backlogs: dict[str, Backlog]
+    salt: str = ""
+    backlogs: dict[str, Backlog] = {}
 
-    @classmethod
-    def from_json(cls, state: Mapping[str, Any]) -> Self:
-        """Read what `to_json` wrote."""
-        backlogs = {
-            target: Backlog([Notice(**each) for each in backlog["notices"]], backlog["dropped"])
-            for target, backlog in state.get("backlogs", {}).items()
-        }
-        return cls(state.get("salt") or secrets.token_hex(16), backlogs)
-
-    def to_json(self) -> dict[str, Any]:
-        """The state to keep until the next run. It is empty when nothing is owed."""
-        return asdict(self) if self.backlogs else {}
+    def holding(self, backlogs: dict[str, Backlog]) -> "Outbox":
+        """The outbox with other backlogs."""
+        return Outbox(self.salt, backlogs) if backlogs else Outbox()
 
     def identify(self, url: str) -> str:
         """The key of a target in `backlogs`."""
@@ -63,22 +55,22 @@ class Outbox:
 
 
 def enqueue(
-    outbox: Mapping[str, Any],
+    outbox: Outbox,
     alerts: Sequence[Alert],
     settings: Settings,
     *,
     time: datetime,
     page: str | None,
-) -> dict[str, Any]:
+) -> Outbox:
     """Return the outbox with these alerts owed to every target. Nothing is sent."""
     notices = [
         Notice(_stamp(time), page, alert.rule, alert.severity, alert.state, alert.message)
         for alert in alerts
         if reaches(alert.severity, settings.notify_level)
     ]
-    if not notices and not outbox:
-        return {}
-    box = Outbox.from_json(outbox)
+    if not notices and not outbox.backlogs:
+        return outbox
+    box = Outbox(outbox.salt or secrets.token_hex(16), deepcopy(outbox.backlogs))
     listed = [box.identify(url) for url in settings.notify]
     box.backlogs = {
         target: backlog
@@ -89,7 +81,7 @@ def enqueue(
     if notices:
         for target in listed:
             box.backlogs.setdefault(target, Backlog()).add(notices)
-    return box.to_json()
+    return box.holding(box.backlogs)
 
 
 def _stamp(time: datetime) -> str:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from fbasmon.settings.schema import ABOUT, Settings
 from fbasmon.settings.values import WrongValue, closest, quoted
 from fbasmon.util.errors import SourceError, UsageError
+from fbasmon.util.reading import read_text
 from fbasmon.util.urls import scheme
 
 DEFAULT_FILE = Path("fbasmon.toml")
@@ -99,8 +100,6 @@ def _file(config: Path | None) -> _Layer:
 
 
 def _read(path: Path) -> dict[str, object]:
-    from fbasmon.sources import read_text
-
     try:
         return tomllib.loads(read_text(path))
     except SourceError as error:

@@ -1,9 +1,9 @@
 """Reading a network from a file, a URL or standard input, in whatever format it is."""
 
 from fbasmon.sources.formats.core_config import CoreConfig
-from fbasmon.sources.labels import label
-from fbasmon.sources.loading import load, load_core_config, load_first, read_text
+from fbasmon.sources.loading import load, load_core_config, load_first
 from fbasmon.sources.past import NotFoundError
+from fbasmon.util.labels import label
 
 __all__ = [
     "CoreConfig",
@@ -12,5 +12,4 @@ __all__ = [
     "load",
     "load_core_config",
     "load_first",
-    "read_text",
 ]

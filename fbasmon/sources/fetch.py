@@ -7,8 +7,8 @@ import socket
 import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
 from http import HTTPStatus
 from urllib.parse import unquote_to_bytes, urljoin, urlsplit
 
@@ -18,6 +18,7 @@ import urllib3
 from fbasmon import __version__
 from fbasmon.sources.past import NotFoundError
 from fbasmon.util import limits
+from fbasmon.util.deadline import start
 from fbasmon.util.errors import SourceError
 from fbasmon.util.text import plural
 
@@ -76,16 +77,7 @@ def fetch(url: str, *, timeout: float, retries: int) -> bytes:
 def _attempt(url: str, deadline: float) -> bytes:
     # Socket timeouts bound each read but not a name lookup or headers that trickle in. So the
     # transfer runs on a thread that can be left behind, and that never delays the exit.
-    outcome: Future[bytes] = Future()
-
-    def transfer() -> None:
-        try:
-            outcome.set_result(_download(url, deadline))
-        except Exception as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=transfer, name="fetch", daemon=True).start()
-    return outcome.result(_remaining(deadline))
+    return start(partial(_download, url, deadline)).result(_remaining(deadline))
 
 
 def _remaining(deadline: float) -> float:

@@ -10,9 +10,9 @@ from datetime import datetime
 from urllib.parse import unquote
 
 from fbasmon.model.snapshot import Snapshot
-from fbasmon.sources.formats.fields import parse_time
-from fbasmon.sources.labels import Source
 from fbasmon.util.errors import SourceError
+from fbasmon.util.labels import Source
+from fbasmon.util.times import read_time
 from fbasmon.util.urls import scheme
 
 
@@ -26,7 +26,7 @@ def time_asked(source: Source, at: datetime | None) -> datetime | None:
     text = at.isoformat() if at else unquote(written[1]).strip() if written else None
     if text is None:
         return None
-    if time := parse_time(text):
+    if time := read_time(text):
         return time
     raise SourceError("?at= is not an ISO 8601 time; write it like 2025-01-31T12:00:00Z")
 

@@ -2,37 +2,27 @@
 
 import json
 import re
-from collections.abc import Mapping
-from dataclasses import asdict, fields, replace
-from datetime import UTC, datetime
-from typing import Any, TypeVar
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
 
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.history import RunDetails
+from fbasmon.model.live import Live
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.store.documents import COPY, checksum, require
 from fbasmon.store.packing import Packer, pack_nodes, unpack_nodes
-from fbasmon.store.results import Live
 from fbasmon.store.snapshots import with_liveness
+from fbasmon.util.codec import from_json, to_json
+from fbasmon.util.times import time_text, whole_second
 
 Record = dict[str, Any]
-Event = TypeVar("Event", Change, Alert)
 
 RUN_FILE = re.compile(
     r"(?P<id>\d{8}T\d{6}Z)-(?P<shape>[0-9a-f]{8})-(?P<digest>[0-9a-f]{16})(?P<news>-news)?" + COPY
 )
 _CIRCUMSTANCES = ("time", "source", "source_time", "updated", "backfilled", "uncarried", "demo")
 _OBSERVATION = ("snapshot", "down", "unreported", "result", "live", "live_missing")
-
-
-def whole_second(time: datetime) -> datetime:
-    """Return the time as a run has it."""
-    return time.astimezone(UTC).replace(microsecond=0)
-
-
-def time_text(time: datetime) -> str:
-    """Return ISO 8601 in UTC."""
-    return time.astimezone(UTC).isoformat().replace("+00:00", "Z")
 
 
 def run_id(time: datetime) -> str:
@@ -73,12 +63,12 @@ def encode_times(snapshot: Snapshot) -> Record:
 
 def encode_live(live: Live, packer: Packer) -> Record:
     """Return the fields for the live margins."""
-    return {"live": packer.pack(live[0]), "live_missing": live[1]}
+    return {"live": packer.pack(live.margins), "live_missing": live.missing}
 
 
 def decode_live(record: Record, packer: Packer) -> Live:
     """Return the run's live margins."""
-    return packer.unpack(record["live"]), packer.unpack(record["live_missing"])
+    return Live(packer.unpack(record["live"]), packer.unpack(record["live_missing"]))
 
 
 def encode_details(details: RunDetails, packer: Packer) -> Record:
@@ -86,8 +76,8 @@ def encode_details(details: RunDetails, packer: Packer) -> Record:
     return {
         "source": details.source,
         "backfilled": details.backfilled,
-        "changes": packer.pack([asdict(change) for change in details.changes]),
-        "alerts": packer.pack([asdict(alert) for alert in details.alerts]),
+        "changes": packer.pack(to_json(details.changes)),
+        "alerts": packer.pack(to_json(details.alerts)),
         "carried": packer.pack(details.carried),
     }
 
@@ -96,18 +86,11 @@ def decode_details(record: Record, packer: Packer) -> RunDetails:
     """Return what the run found."""
     return RunDetails(
         source=record["source"],
-        changes=tuple(decode_event(Change, each) for each in packer.unpack(record["changes"])),
-        alerts=tuple(decode_event(Alert, each) for each in packer.unpack(record["alerts"])),
+        changes=from_json(tuple[Change, ...], packer.unpack(record["changes"])),
+        alerts=from_json(tuple[Alert, ...], packer.unpack(record["alerts"])),
         carried=tuple(packer.unpack(record["carried"])),
         backfilled=record["backfilled"],
     )
-
-
-def decode_event(kind: type[Event], stored: Mapping[str, Any]) -> Event:
-    """Return a change or an alert, passing over any field that a later release has added."""
-    known = {field.name: stored[field.name] for field in fields(kind) if field.name in stored}
-    known["keys"] = tuple(known["keys"])
-    return kind(**known)
 
 
 def digest(record: Record) -> str:

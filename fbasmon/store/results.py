@@ -6,35 +6,21 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
-from fbasmon.engine import DIED
+from fbasmon.engine import DIED, fingerprint
+from fbasmon.model.live import Live, with_live
 from fbasmon.model.options import Options
-from fbasmon.model.result import LiveMargins, Missing, Result
+from fbasmon.model.result import Result
+from fbasmon.model.snapshot import Snapshot
 from fbasmon.store.documents import COPY, DamageError, Documents, checksum, decode
 from fbasmon.store.packing import Packer
-
-Live = tuple[LiveMargins | None, list[Missing]]
-"""The live margins, and those of them that are missing."""
+from fbasmon.store.snapshots import address_of
 
 RESULT_FILE = re.compile(rf"(?P<name>[0-9a-f]{{32}}-(?P<checksum>[0-9a-f]{{16}})){COPY}")
 
 
-def live_part(result: Result) -> Live:
-    """Return what depends on who is validating."""
-    return result["margins"]["live"], [each for each in result["missing"] if _is_live(each)]
-
-
-def with_live(result: Result, live: Live) -> Result:
-    """Return the result with other live margins."""
-    missing = [each for each in result["missing"] if not _is_live(each)]
-    return {
-        **result,
-        "margins": {**result["margins"], "live": live[0]},
-        "missing": missing + live[1],
-    }
-
-
-def _is_live(missing: Missing) -> bool:
-    return missing["what"].startswith("margins.live")
+def question(snapshot: Snapshot, options: Options) -> str:
+    """Return the address of a snapshot's results."""
+    return checksum([address_of(snapshot), fingerprint(snapshot, options)], 32)
 
 
 class Results:
@@ -62,12 +48,12 @@ class Results:
 
     def name_of(self, address: str, result: Result, packer: Packer) -> str | None:
         """Name the stored answer that equals this result, whatever budget it took."""
-        packed = packer.pack(with_live(result, (None, [])))
+        packed = packer.pack(with_live(result, Live()))
         return next((name for name, it in self._answers(address) if it["result"] == packed), None)
 
     def add(self, address: str, result: Result, packer: Packer, options: Options) -> str:
         """Store a result and return its name."""
-        result = with_live(result, (None, []))
+        result = with_live(result, Live())
         document = {"result": packer.pack(result)}
         if missing := len(result["missing"]):
             # A process that died says nothing about the budget, so any budget may try again.

@@ -2,31 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from fbasmon.model.events import Alert
 from fbasmon.model.history import Observation, OpenAlert, Run, RunDetails
+from fbasmon.model.live import Live, live_inputs, live_part, with_live
 from fbasmon.model.options import Options
 from fbasmon.model.result import Result
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.store import directory, records
-from fbasmon.store.analyses import Analyses
 from fbasmon.store.documents import DamageError, Documents
+from fbasmon.store.packing import Packer
 from fbasmon.store.records import Record
-from fbasmon.store.results import Results, live_part, with_live
+from fbasmon.store.results import Results, question
 from fbasmon.store.snapshots import Snapshots
 from fbasmon.store.state import load_state, save_state
 from fbasmon.store.timeline import SECOND, RunFile, Timeline
+from fbasmon.util.codec import from_json, to_json
 from fbasmon.util.errors import StoreError
+from fbasmon.util.times import read_time, time_text, whole_second
+
+_RECENT_RUNS = 48
+"""How far back to look for the same outage. Nodes that flap come back to the same few."""
 
 
 class Store:
-    """A directory of runs; a `model.history.History`. Only `analyze` may be called from threads.
+    """A directory of runs; a `model.history.History`. Threads may only find and keep results.
 
     Each damaged file that is met is named once, as a logged warning, and left alone.
     """
@@ -36,7 +41,6 @@ class Store:
         self._timeline = Timeline(documents)
         self._snapshots = Snapshots(documents)
         self._results = Results(documents)
-        self._analyses = Analyses(documents, self._results, self._timeline)
         self._demo = self._runs_are_demo()
 
     @classmethod
@@ -108,21 +112,16 @@ class Store:
         if text in ("latest", "previous"):
             latest = self.latest()
             return self.run_at(latest.time - SECOND) if latest and text == "previous" else latest
-        try:
-            time = datetime.fromisoformat(
-                text if ":" in text or "T" in text else f"{text}T23:59:59"
-            )
-        except ValueError:
-            return None
-        return self.run_at(time if time.tzinfo else time.replace(tzinfo=UTC))
+        time = read_time(text if ":" in text or "T" in text else f"{text}T23:59:59")
+        return self.run_at(time) if time else None
 
     def has(self, time: datetime) -> bool:
         """Whether a sound run has exactly this time."""
-        return bool(self._timeline.following(records.whole_second(time)))
+        return bool(self._timeline.following(whole_second(time)))
 
     def holds(self, snapshot: Snapshot, time: datetime) -> bool:
         """Whether a run for this time has these quorum sets and states, under whatever names."""
-        for file, record in self._timeline.following(records.whole_second(time)):
+        for file, record in self._timeline.following(whole_second(time)):
             # A live run does not keep what its source said during a data gap.
             if record["carried"] and not record["backfilled"]:
                 return True
@@ -154,11 +153,27 @@ class Store:
     def _record(self, run: Run) -> Record:
         return self._timeline.read(self._timeline.file_of(run))
 
-    def analyze(
-        self, snapshot: Snapshot, options: Options, *, progress: Callable[[str], None] | None = None
-    ) -> Result:
-        """Return the snapshot's result, computing only what is not stored."""
-        return self._analyses.analyze(snapshot.without_watchers(), options, progress)
+    def find_result(self, snapshot: Snapshot, options: Options) -> Result | None:
+        """The configured network's result, unless these options may give a fuller one."""
+        name = self._results.find(question(snapshot, options), options)
+        return self._results.load(name, Packer(snapshot)) if name else None
+
+    def find_live(self, snapshot: Snapshot, options: Options, result: Result) -> Live | None:
+        """The live figures of a recent run that met the same outage."""
+        address, inputs = question(snapshot, options), live_inputs(snapshot, result)
+        for _, record in self._timeline.sound(self._timeline.files[: -_RECENT_RUNS - 1 : -1]):
+            if (
+                record["result"].startswith(address)
+                and not record["live_missing"]
+                and live_inputs(records.decode_snapshot(record, snapshot), result) == inputs
+            ):
+                return records.decode_live(record, Packer(snapshot))
+        return None
+
+    def keep_result(self, snapshot: Snapshot, options: Options, result: Result) -> None:
+        """Store a result that has just been computed. A reader stores nothing."""
+        if self._documents.writable:
+            self._results.add(question(snapshot, options), result, Packer(snapshot), options)
 
     def keep(self, snapshot: Snapshot) -> str:
         """Store the configured network, and return its address."""
@@ -174,14 +189,14 @@ class Store:
         If its second is taken it gets the next free one, unless it would only repeat the run
         before that: then nothing is added, and that run is returned.
         """
-        time = records.whole_second(observation.time or datetime.now(UTC))
+        time = whole_second(observation.time or datetime.now(UTC))
         record = self._new_record(observation, options, details)
         for file, last in self._timeline.following(time)[-1:]:
             nothing_new = not records.has_news(record) or records.digest(record) == file.run.digest
             if nothing_new and records.same_observation(record, last):
                 return file.run
             time = file.time + SECOND
-        return self._timeline.put({"time": records.time_text(time), **record})
+        return self._timeline.put({"time": time_text(time), **record})
 
     def revise(
         self, run: Run, observation: Observation, options: Options, details: RunDetails
@@ -201,7 +216,7 @@ class Store:
 
     def _replace(self, run: Run, record: Record) -> Run:
         file = self._timeline.file_of(run)
-        time = {"time": records.time_text(run.time)}
+        time = {"time": time_text(run.time)}
         return self._timeline.put(time | record | time, replacing=file)
 
     def _new_record(
@@ -211,12 +226,14 @@ class Store:
         snapshot = observation.snapshot.without_watchers()
         address = self.keep(snapshot)
         packer = self._snapshots.load(address)[1]
+        result, asked = observation.result, question(snapshot, options)
+        known = self._results.name_of(asked, result, packer)
         return {
             "demo": self.demo,
             **records.encode_times(snapshot),
             **records.encode_snapshot(address, snapshot),
-            "result": self._analyses.keep(snapshot, observation.result, options),
-            **records.encode_live(live_part(observation.result), packer),
+            "result": known or self._results.add(asked, result, packer, options),
+            **records.encode_live(live_part(result), packer),
             **records.encode_details(details, packer),
         }
 
@@ -236,13 +253,13 @@ class Store:
     def open_alerts(self) -> Sequence[OpenAlert]:
         """The conditions that are open now."""
         return [
-            OpenAlert(records.decode_event(Alert, each), datetime.fromisoformat(each["since"]))
+            OpenAlert(from_json(Alert, each), datetime.fromisoformat(each["since"]))
             for each in self.state("open").get("alerts", ())
         ]
 
     def save_open_alerts(self, alerts: Sequence[OpenAlert]) -> None:
         """Replace the conditions that are open."""
-        stored = [asdict(each.alert) | {"since": records.time_text(each.since)} for each in alerts]
+        stored = [to_json(each.alert) | {"since": time_text(each.since)} for each in alerts]
         self.save_state("open", {"alerts": stored} if stored else {})
 
 

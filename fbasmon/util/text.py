@@ -5,9 +5,12 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
+from fbasmon.util.strkey import hide_seeds
+
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _ZERO_WIDTH_JOINERS = "\u200c\u200d"  # some scripts and emoji need them
 _RUNNER_COMMAND = re.compile(r"::(?=[A-Za-z][\w-]*(?: [^:]*)?::)|^::|##\[")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 def plain(text: str, limit: int | None = None) -> str:
@@ -60,3 +63,11 @@ def listing(items: Iterable[str], limit: int = 6) -> str:
     if len(shown) > limit:
         shown[limit - 1 :] = [f"{len(shown) - limit + 1} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def storable(text: str) -> str:
+    """Hide a seed that was pasted by mistake, and spell out what UTF-8 cannot hold."""
+    text = hide_seeds(text)
+    if text.isascii() or not _SURROGATE.search(text):
+        return text
+    return text.encode(errors="backslashreplace").decode()

@@ -1,4 +1,4 @@
-"""Intervals and moments as people type them."""
+"""Intervals and moments: as people type them, and as they are stored."""
 
 import re
 from datetime import UTC, datetime, timedelta
@@ -44,11 +44,32 @@ def format_interval(interval: timedelta) -> str:
     return f"{total}s"
 
 
-def parse_time(text: str) -> datetime:
-    """Read an ISO 8601 date or time as UTC, in whole seconds. With no offset it is UTC already."""
+def read_time(text: str) -> datetime | None:
+    """Read an ISO 8601 date or time as UTC, which it is in unless it says otherwise."""
     try:
-        time = datetime.fromisoformat(text.strip().upper())
-        time = time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+        time = datetime.fromisoformat(text)
+        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
     except (ValueError, OverflowError):
-        raise UsageError("Expected a time such as 2025-11-13 or 2025-11-13T09:30:00Z.") from None
-    return time.replace(microsecond=0)
+        return None
+
+
+def parse_time(text: str) -> datetime:
+    """Read a time that a person typed, to the second."""
+    if time := read_time(text.strip().upper()):
+        return whole_second(time)
+    raise UsageError("Expected a time such as 2025-11-13 or 2025-11-13T09:30:00Z.")
+
+
+def whole_second(time: datetime) -> datetime:
+    """Return the time as a run has it."""
+    return time.astimezone(UTC).replace(microsecond=0)
+
+
+def time_text(time: datetime) -> str:
+    """Return ISO 8601 in UTC."""
+    return time.astimezone(UTC).isoformat().replace("+00:00", "Z")
+
+
+def clock() -> datetime:
+    """Return the present, to the second."""
+    return whole_second(datetime.now(UTC))

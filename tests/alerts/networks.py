@@ -1,14 +1,16 @@
 """Seven organizations of three with a threshold of five, ways to spoil it, and a monitor."""
 
-import json
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
-from fbasmon.alerts import advance
+from fbasmon.alerts import AlertState, assess
+from fbasmon.alerts.assessment import SnapshotsInMemory
 from fbasmon.engine.analyzer import analyze_with
 from fbasmon.engine.job import run_here
 from fbasmon.model.snapshot import Node, QuorumSet
+from fbasmon.model.verification import Fetched
 from fbasmon.settings import RuleSettings, Settings
+from fbasmon.util.codec import from_json, to_json
 from tests.support import tier, tier_keys, tier_quorum_set
 
 GOOD = tier()
@@ -77,10 +79,11 @@ def crowded(snapshot, followers):
 class Monitor:
     """Takes one snapshot after another, with nothing but JSON between the runs."""
 
-    def __init__(self, library, **settings):
-        self.library = library
+    def __init__(self, cache, **settings):
+        self.cache = cache
         self.settings = Settings(**settings)
-        self.memory = {}
+        self.snapshots = SnapshotsInMemory()
+        self.state = AlertState()
         self.time = START
 
     def configure(self, rule, **settings):
@@ -90,8 +93,15 @@ class Monitor:
         """Return the step of the last snapshot."""
         for snapshot in snapshots:
             self.time += after
-            step = advance(self.memory, snapshot, self.time, self.settings, self.library)
-            self.memory = json.loads(json.dumps(step.memory))
+            step = assess(
+                self.state,
+                Fetched(snapshot),
+                self.time,
+                self.settings,
+                self.snapshots,
+                self.cache.analyze,
+            )
+            self.state = from_json(AlertState, to_json(step.state))
         return step
 
 

@@ -146,8 +146,8 @@ def test_with_no_time_left_the_alert_goes_out_and_blames_nobody(monitor, analyse
     assert analyses == []
 
 
-def test_attribution_keeps_within_what_is_left_of_the_budget(library, analyses):
-    Monitor(library, budget=60)(GOOD, TWO_EDITS)
+def test_attribution_keeps_within_what_is_left_of_the_budget(cache, analyses):
+    Monitor(cache, budget=60)(GOOD, TWO_EDITS)
     assert max(seconds for _, seconds in analyses) < 60
 
 

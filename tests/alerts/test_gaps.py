@@ -131,8 +131,8 @@ def test_one_node_losing_the_id_of_its_organization_is_a_gap(monitor):
 
 
 def fail(monitor):
-    idle = no_fetch(monitor.memory, "radar.example: HTTP 500", monitor.time, monitor.settings)
-    monitor.memory = idle.memory
+    idle = no_fetch(monitor.state, "radar.example: HTTP 500", monitor.time, monitor.settings)
+    monitor.state = idle.state
     return idle
 
 

@@ -5,7 +5,9 @@ import random
 import pytest
 
 from fbasmon import engine
-from fbasmon.alerts import MemoryLibrary, attribution
+from fbasmon.alerts import attribution
+from fbasmon.engine.cache import ResultCache
+from fbasmon.model.live import live_part
 from fbasmon.model.snapshot import QuorumSet
 from tests.alerts.networks import (
     DAY,
@@ -48,9 +50,9 @@ def mutated(snapshot, chance):
 def test_alerts_follow_the_evidence_and_never_repeat(seed, monkeypatch):
     monkeypatch.setattr(attribution, "MOST_SECONDS", 100)
     monkeypatch.setattr(engine, "analyze", analyze_here)
-    monkeypatch.setattr(engine, "live_margins", live_margins_here)
+    monkeypatch.setattr(engine, "live_figures", live_figures_here)
     chance, snapshot, was_open = random.Random(seed), START, {}
-    monitor = Monitor(MemoryLibrary(analyze_here), watch_list=("bob", "org1.example"))
+    monitor = Monitor(ResultCache(analyze=analyze_here), watch_list=("bob", "org1.example"))
     for _ in range(10):
         snapshot = mutated(snapshot, chance)
         step = monitor(snapshot, after=chance.choice([HOUR, 20 * DAY]))
@@ -72,5 +74,5 @@ def test_alerts_follow_the_evidence_and_never_repeat(seed, monkeypatch):
         was_open = now_open
 
 
-def live_margins_here(snapshot, result, options):
-    return analyze_here(snapshot, options)["margins"]["live"], []
+def live_figures_here(snapshot, result, options):
+    return live_part(analyze_here(snapshot, options))

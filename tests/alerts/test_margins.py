@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from fbasmon.alerts import MemoryLibrary
+from fbasmon.engine.cache import ResultCache
 from fbasmon.model.snapshot import QuorumSet
+from fbasmon.util.codec import to_json
 from tests.alerts.networks import (
     DAY,
     GOOD,
@@ -108,7 +109,7 @@ def test_a_score_that_moves_by_a_tenth_is_info(monitor):
     assert set(keys(6)) <= set(alert.keys)
 
 
-class Sliding(MemoryLibrary):
+class Sliding(ResultCache):
     """Real results, but for an effective number of organizations that the first name gives."""
 
     def __init__(self, result):
@@ -155,7 +156,7 @@ def test_exactly_a_tenth_is_enough_and_a_little_less_is_not(slide):
 
 def test_the_memory_stays_small_over_a_long_and_restless_history(slide):
     slide([7 + 0.01 * (day % 5) for day in range(200)], DAY)
-    assert len(str(slide.monitor.memory)) < 3000
+    assert len(str(to_json(slide.monitor.state))) < 3000
 
 
 def test_nodes_bought_one_by_one_add_up_to_an_alert_that_dates_the_peak(monitor):

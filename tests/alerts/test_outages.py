@@ -85,8 +85,8 @@ def test_a_thin_margin_with_every_node_up_is_no_outage(monitor):
     assert rules(monitor(tier(7, 7))) == ["blocking-margin"]
 
 
-def test_a_watched_node_that_goes_down_is_raised_once_and_resolved_once(library):
-    monitor = Monitor(library, watch_list=("Ann",))
+def test_a_watched_node_that_goes_down_is_raised_once_and_resolved_once(cache):
+    monitor = Monitor(cache, watch_list=("Ann",))
     stopped = edit(WITH_ANN, ["ann"], validating=False)
     step = monitor(WITH_ANN, stopped)
     assert only(step, "watch-list").message == "On the watch list: Ann is not validating."
@@ -102,38 +102,38 @@ def test_a_watched_node_that_goes_down_is_raised_once_and_resolved_once(library)
     assert loud(monitor(WITH_ANN)) == {"watch-list": "resolved"}
 
 
-def test_a_watched_node_hears_when_those_it_needs_are_down(library):
+def test_a_watched_node_hears_when_those_it_needs_are_down(cache):
     needy = add(GOOD, follower("ann", replace(TRUST, threshold=7)))
-    step = Monitor(library, watch_list=("ann",))(needy, down(needy, 3))
+    step = Monitor(cache, watch_list=("ann",))(needy, down(needy, 3))
     assert loud(step) == {"watch-list": "warning"}
     assert "Ann is left with no quorum" in only(step, "watch-list").message
 
 
-def test_a_watched_node_hears_when_it_is_led_astray(library):
+def test_a_watched_node_hears_when_it_is_led_astray(cache):
     trusts_bob = add(GOOD, follower("bob"), follower("ann", QuorumSet(1, ("bob",))))
-    monitor = Monitor(library, watch_list=("ann",))
+    monitor = Monitor(cache, watch_list=("ann",))
     step = monitor(trusts_bob, selfish(trusts_bob, "bob"))
     assert "Ann is cut off from the core" in only(step, "watch-list").message
     assert only(monitor(trusts_bob), "watch-list").state == "resolved"
 
 
-def test_a_watched_organization_hears_once_that_it_left_the_top_tier(library):
-    monitor = Monitor(library, watch_list=("org6.example",))
+def test_a_watched_organization_hears_once_that_it_left_the_top_tier(cache):
+    monitor = Monitor(cache, watch_list=("org6.example",))
     six = trusting(GOOD, range(6), 5)
     assert only(monitor(GOOD, six), "watch-list").keys == tuple(keys(6))
     assert monitor(six).alerts == ()
 
 
-def test_other_nodes_and_an_organizations_watchers_do_not_concern_the_watch_list(library):
+def test_other_nodes_and_an_organizations_watchers_do_not_concern_the_watch_list(cache):
     idle = add(GOOD, Node("archive", home_domain="org6.example", validating=False))
-    assert Monitor(library, watch_list=("org6.example",))(idle, down(idle, 0)).alerts == ()
+    assert Monitor(cache, watch_list=("org6.example",))(idle, down(idle, 0)).alerts == ()
 
 
-def test_a_watched_node_that_vanishes_is_reported(library):
-    step = Monitor(library, watch_list=("ann",))(WITH_ANN, remove(WITH_ANN, ["ann"]))
+def test_a_watched_node_that_vanishes_is_reported(cache):
+    step = Monitor(cache, watch_list=("ann",))(WITH_ANN, remove(WITH_ANN, ["ann"]))
     assert "Ann is without a quorum set" in only(step, "watch-list").message
 
 
-def test_a_misspelt_entry_is_reported_rather_than_silent(library):
-    alert = only(Monitor(library, watch_list=("org9.example",))(GOOD), "watch-list")
+def test_a_misspelt_entry_is_reported_rather_than_silent(cache):
+    alert = only(Monitor(cache, watch_list=("org9.example",))(GOOD), "watch-list")
     assert (alert.severity, '"org9.example"' in alert.message) == ("warning", True)

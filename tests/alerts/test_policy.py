@@ -2,14 +2,15 @@
 
 import pytest
 
-from fbasmon.alerts import RULES, MemoryLibrary, advance
-from fbasmon.settings import Settings
+from fbasmon.alerts import AlertState
+from fbasmon.alerts.assessment import SnapshotsInMemory
+from fbasmon.model.rules import RULES
+from fbasmon.util.codec import from_json
 from fbasmon.util.errors import StoreError
 from tests.alerts.networks import (
     DAY,
     GOOD,
     START,
-    Monitor,
     down,
     keys,
     loud,
@@ -69,18 +70,18 @@ def test_a_condition_keeps_the_time_at_which_it_was_raised(monitor):
     assert monitor(down(GOOD, 0, 1), after=DAY).open_alerts[0].since == raised_at
 
 
-def test_a_memory_of_the_first_format_is_read_in_every_release(library):
+def test_a_memory_of_the_first_format_is_read_in_every_release(monitor):
     memory = {
         "format": 1,
-        "previous": library.keep(GOOD),
+        "previous": monitor.snapshots.keep(GOOD),
         "validating": "---" * 2 + "+++" * 5,
         "judged": True,
         "anchors": keys(*range(7)),
-        "baselines": {"margins.nodes.blocking": library.keep(GOOD)},
+        "baselines": {"margins.nodes.blocking": monitor.snapshots.keep(GOOD)},
         "peaks": [
             {
                 "time": "2030-01-01T00:00:00+00:00",
-                "address": library.keep(GOOD),
+                "address": monitor.snapshots.keep(GOOD),
                 "values": {"te": 7.0},
             }
         ],
@@ -100,21 +101,23 @@ def test_a_memory_of_the_first_format_is_read_in_every_release(library):
         },
         "a field of some later release": 1,
     }
-    step = advance(memory, tier(7, 6), START + DAY, Settings(), library)
+    monitor.state = from_json(AlertState, memory)
+    step = monitor(tier(7, 6), after=DAY)
     assert loud(step) == {"blocking-margin": "warning", "live-margin": "resolved"}
 
 
-def test_a_memory_of_a_newer_format_is_refused(library):
+def test_a_memory_of_a_newer_format_is_refused():
     with pytest.raises(StoreError, match="Upgrade"):
-        advance({"format": 2}, GOOD, START, Settings(), library)
+        from_json(AlertState, {"format": 2})
 
 
-def test_conditions_are_still_judged_when_the_earlier_snapshot_is_damaged(library):
-    class Damaged(MemoryLibrary):
+def test_conditions_are_still_judged_when_the_earlier_snapshot_is_damaged(monitor):
+    class Damaged(SnapshotsInMemory):
         def recall(self, address):
             raise StoreError("damaged")
 
-    step = Monitor(Damaged(library.analyze))(GOOD, tier(7, 4))
+    monitor.snapshots = Damaged()
+    step = monitor(GOOD, tier(7, 4))
     assert (loud(step), step.changes) == ({"splitting-margin": "critical"}, ())
 
 

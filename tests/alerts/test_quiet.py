@@ -101,8 +101,8 @@ def test_with_no_organization_known_the_rules_on_organizations_stay_silent(monit
     assert "organization" not in only(step, "splitting-margin").message
 
 
-def test_a_new_setting_is_no_change_in_the_network(library):
-    monitor = Monitor(library)
+def test_a_new_setting_is_no_change_in_the_network(cache):
+    monitor = Monitor(cache)
     monitor(GOOD)
     aliases = {f"Host{number}": "Host0" for number in range(1, 7)}
     monitor.settings = replace(monitor.settings, isp_aliases=aliases)

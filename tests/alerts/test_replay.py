@@ -6,19 +6,22 @@ from datetime import datetime
 import pytest
 
 from fbasmon import sources
-from fbasmon.alerts import MemoryLibrary, advance, attribution, compare
+from fbasmon.alerts import AlertState, assess, attribution, compare
+from fbasmon.alerts.assessment import SnapshotsInMemory
+from fbasmon.engine.cache import ResultCache
+from fbasmon.model.verification import Fetched
 from fbasmon.settings import Settings
 from tests.alerts.networks import START, analyze_here, loud, only, said
 
 
 @pytest.fixture(scope="module")
-def core_library():
+def core_cache():
     """No rule looks beyond the core, and the rest of these networks is slow."""
 
     def analyze(snapshot, options, *, progress=None):
         return analyze_here(snapshot, replace(options, depth="core"))
 
-    return MemoryLibrary(analyze)
+    return ResultCache(analyze=analyze)
 
 
 @pytest.fixture(scope="module")
@@ -28,14 +31,16 @@ def snapshots(shared):
 
 
 @pytest.fixture(scope="module")
-def steps(snapshots, core_library):
-    found, memory = {}, {}
+def steps(snapshots, core_cache):
+    found, state, kept = {}, AlertState(), SnapshotsInMemory()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(attribution, "MOST_SECONDS", 0)
         for day, snapshot in snapshots.items():
             time = datetime.fromisoformat(f"{day}T00:00Z")
-            found[day] = advance(memory, snapshot, time, Settings(), core_library)
-            memory = found[day].memory
+            found[day] = assess(
+                state, Fetched(snapshot), time, Settings(), kept, core_cache.analyze
+            )
+            state = found[day].state
     return found
 
 
@@ -73,8 +78,8 @@ def test_the_spring_of_2019_reads_as_an_improvement(steps):
         ("2021-07-29", "2021-10-04"),
     ],
 )
-def test_a_diff_across_a_quiet_time_has_nothing_above_info(snapshots, core_library, days):
-    step = compare(*(snapshots[day] for day in days), Settings(), core_library, now=START)
+def test_a_diff_across_a_quiet_time_has_nothing_above_info(snapshots, core_cache, days):
+    step = compare(*(snapshots[day] for day in days), Settings(), core_cache.analyze, now=START)
     assert step.changes
     assert (loud(step), step.open_alerts) == ({}, ())
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from fbasmon.alerts import MemoryLibrary
+from fbasmon.engine.cache import ResultCache
 from fbasmon.model.fbas import greatest_quorum
 from tests.alerts.networks import (
     GOOD,
@@ -45,7 +45,7 @@ def test_a_split_is_the_whole_news_and_comes_with_two_quorums(monitor, split, ea
 
 @pytest.mark.parametrize("split", SPLITS.values(), ids=SPLITS)
 def test_a_split_is_raised_on_a_budget_too_short_for_dsets(split):
-    step = Monitor(MemoryLibrary(), budget=0.001)(split)
+    step = Monitor(ResultCache(), budget=0.001)(split)
     assert step.observation.result["core"]["dsets"] is None
     assert loud(step) == {"intersection-lost": "critical"}
     assert only(step, "analysis-incomplete").severity == "info"
@@ -125,17 +125,17 @@ def test_a_second_follower_that_strays_gets_a_warning_too(monitor):
     assert (alert.severity, alert.keys) == ("warning", ("bob",))
 
 
-class Blinkered(MemoryLibrary):
+class Blinkered(ResultCache):
     """Real results, but a run that has a node called `slow` lacks what `spoil` takes from it."""
 
-    def __init__(self, library, spoil):
+    def __init__(self, cache, spoil):
         super().__init__()
-        self.library, self.spoil = library, spoil
+        self.cache, self.spoil = cache, spoil
 
     def analyze(self, snapshot, options, *, progress=None):
         if "slow" not in snapshot.by_key:
-            return self.library.analyze(snapshot, options)
-        return self.spoil(MemoryLibrary().analyze(snapshot, replace(options, budget=0.001)))
+            return self.cache.analyze(snapshot, options)
+        return self.spoil(ResultCache().analyze(snapshot, replace(options, budget=0.001)))
 
 
 def without_verdict(result):
@@ -153,8 +153,8 @@ def without_verdict(result):
         (add(GOOD, stranger("eve")), "stray-quorum"),
     ],
 )
-def test_nothing_resolves_on_an_unknown_verdict(library, bad, rule):
-    monitor = Monitor(Blinkered(library, without_verdict))
+def test_nothing_resolves_on_an_unknown_verdict(cache, bad, rule):
+    monitor = Monitor(Blinkered(cache, without_verdict))
     step = monitor(bad, add(GOOD, follower("slow")))
     assert loud(step) == {"analysis-incomplete": "warning"}
     assert rule in still_open(step)
@@ -162,23 +162,23 @@ def test_nothing_resolves_on_an_unknown_verdict(library, bad, rule):
     assert resolved == {rule, "analysis-incomplete"}
 
 
-def test_a_missing_margin_resolves_nothing(library):
-    monitor = Monitor(Blinkered(library, lambda result: result))
+def test_a_missing_margin_resolves_nothing(cache):
+    monitor = Monitor(Blinkered(cache, lambda result: result))
     step = monitor(tier(7, 4), add(GOOD, follower("slow")))
     assert (loud(step), still_open(step)["splitting-margin"]) == ({}, "critical")
 
 
-def test_a_regression_during_an_incomplete_run_is_reported_by_the_next(library):
-    monitor = Monitor(Blinkered(library, lambda result: result))
+def test_a_regression_during_an_incomplete_run_is_reported_by_the_next(cache):
+    monitor = Monitor(Blinkered(cache, lambda result: result))
     six = trusting(GOOD, range(6), 5)
     assert rules(monitor(GOOD, add(six, follower("slow")))) == ["analysis-incomplete"]
     assert loud(monitor(six)).keys() == {"blocking-margin", "concentration", "top-tier-changed"}
 
 
-def test_an_incomplete_analysis_is_raised_again_when_it_loses_the_verdict(library):
-    monitor = Monitor(Blinkered(library, lambda result: result))
+def test_an_incomplete_analysis_is_raised_again_when_it_loses_the_verdict(cache):
+    monitor = Monitor(Blinkered(cache, lambda result: result))
     slow = add(GOOD, follower("slow"))
     assert only(monitor(slow), "analysis-incomplete").severity == "info"
     assert monitor(slow).alerts == ()
-    monitor.library.spoil = without_verdict
+    monitor.cache.spoil = without_verdict
     assert loud(monitor(edit(slow, ["slow"], name="Slower"))) == {"analysis-incomplete": "warning"}

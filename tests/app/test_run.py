@@ -8,6 +8,7 @@ import pytest
 
 from fbasmon import engine, report
 from fbasmon.app import run as monitor
+from fbasmon.engine.cache import ResultCache
 from fbasmon.model.history import Observation, RunDetails
 from fbasmon.settings import Settings
 from fbasmon.store import Store
@@ -45,7 +46,7 @@ class Rig:
     def backfill(self, snapshot, time, anchors=()):
         with Store.writing(self.settings.data) as store:
             options = replace(self.settings.options, anchors=anchors)
-            observation = Observation(snapshot, store.analyze(snapshot, options), time)
+            observation = Observation(snapshot, ResultCache(store).analyze(snapshot, options), time)
             store.add(observation, options, RunDetails(backfilled=True))
 
     @property
@@ -58,11 +59,11 @@ class Rig:
 
 
 @pytest.fixture
-def rig(tmp_path, monkeypatch, library):
+def rig(tmp_path, monkeypatch, cache):
     with HttpServer() as source, HttpServer() as hook:
         rig = Rig(tmp_path, source, hook)
         monkeypatch.setattr(report, "publish", rig.publish)
-        monkeypatch.setattr(engine, "analyze", library.analyze)
+        monkeypatch.setattr(engine, "analyze", cache.analyze)
         yield rig
 
 
@@ -74,7 +75,7 @@ def test_an_unchanged_network_is_not_analysed_again(rig, monkeypatch):
     rig.run(GOOD, START)
     rig.run(down(THIN, 3), START + HOUR)
     monkeypatch.setattr(engine, "analyze", crash)
-    monkeypatch.setattr(engine, "live_margins", crash)
+    monkeypatch.setattr(engine, "live_figures", crash)
     outcome = rig.run(down(THIN, 3), START + 2 * HOUR)
     assert (outcome.changes, outcome.alerts, len(rig.times)) == ((), (), 3)
 

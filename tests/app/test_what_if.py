@@ -22,8 +22,8 @@ CHAIN = add(
 
 
 @pytest.fixture
-def imagine(library, monkeypatch):
-    monkeypatch.setattr(what_if, "MemoryLibrary", lambda: library)
+def imagine(cache, monkeypatch):
+    monkeypatch.setattr(what_if, "ResultCache", lambda: cache)
 
     def imagine(snapshot, down=(), faulty=(), config=None):
         scenario = Scenario(frozenset(down), frozenset(faulty), config)

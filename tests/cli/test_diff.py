@@ -7,7 +7,8 @@ from dataclasses import replace
 import pytest
 
 from fbasmon import engine
-from fbasmon.alerts import MemoryLibrary, compare
+from fbasmon.alerts import compare
+from fbasmon.engine.cache import ResultCache
 from fbasmon.settings import Settings
 from tests.alerts.networks import (
     DAY,
@@ -27,8 +28,8 @@ from tests.alerts.networks import (
 from tests.support import fbasmon, radar_nodes, tier, write_nodes
 
 
-def diff(before, after, library):
-    return compare(before, after, Settings(), library, now=START)
+def diff(before, after, cache):
+    return compare(before, after, Settings(), cache.analyze, now=START)
 
 
 def test_order_whitespace_and_uptime_are_no_change(tmp_path):
@@ -84,39 +85,39 @@ def test_each_side_can_be_a_stored_run(tmp_path):
     assert (too_early.returncode, "no run" in too_early.stderr) == (1, True)
 
 
-def test_values_are_carried_from_a_to_b(library):
-    step = diff(GOOD, remove(GOOD, keys(0)), library)
+def test_values_are_carried_from_a_to_b(cache):
+    step = diff(GOOD, remove(GOOD, keys(0)), cache)
     assert (rules(step), step.changes) == (["data-gap"], ())
 
 
-def test_a_day_is_assumed_unless_both_times_are_known(library):
+def test_a_day_is_assumed_unless_both_times_are_known(cache):
     crowd = replace(crowded(GOOD, 21), time=START)
-    assert rules(diff(crowd, GOOD, library)) == ["data-gap"]
-    assert rules(diff(crowd, replace(GOOD, time=START + DAY), library)) == ["data-gap"]
-    assert rules(diff(crowd, replace(GOOD, time=START + 2 * DAY), library)) == []
+    assert rules(diff(crowd, GOOD, cache)) == ["data-gap"]
+    assert rules(diff(crowd, replace(GOOD, time=START + DAY), cache)) == ["data-gap"]
+    assert rules(diff(crowd, replace(GOOD, time=START + 2 * DAY), cache)) == []
 
 
-def test_the_earlier_top_tier_anchors_the_later_network(library):
+def test_the_earlier_top_tier_anchors_the_later_network(cache):
     fork = trusting(trusting(GOOD, range(4), 3), range(4, 7), 3)
-    assert loud(diff(GOOD, fork, library)) == {"intersection-lost": "critical"}
+    assert loud(diff(GOOD, fork, cache)) == {"intersection-lost": "critical"}
 
 
-def test_what_holds_on_both_sides_is_open_but_not_new(library):
-    step = diff(tier(7, 3), tier(7, 3), library)
+def test_what_holds_on_both_sides_is_open_but_not_new(cache):
+    step = diff(tier(7, 3), tier(7, 3), cache)
     assert (step.alerts, still_open(step)) == ((), {"intersection-lost": "critical"})
     with_eve = add(GOOD, stranger("eve"))
-    assert still_open(diff(with_eve, with_eve, library)) == {"stray-quorum": "info"}
+    assert still_open(diff(with_eve, with_eve, cache)) == {"stray-quorum": "info"}
 
 
-def test_a_top_tier_that_is_split_anchors_the_later_network_too(library):
+def test_a_top_tier_that_is_split_anchors_the_later_network_too(cache):
     fork = trusting(trusting(GOOD, range(4), 3), range(4, 7), 3)
-    step = diff(tier(7, 3), fork, library)
+    step = diff(tier(7, 3), fork, cache)
     assert (step.alerts, still_open(step)) == ((), {"intersection-lost": "critical"})
 
 
-def test_a_fork_into_equal_halves_does_not_heal_by_being_compared_with_itself(library):
+def test_a_fork_into_equal_halves_does_not_heal_by_being_compared_with_itself(cache):
     fork = trusting(trusting(tier(6, 4), range(3), 3), range(3, 6), 3)
-    step = diff(fork, fork, library)
+    step = diff(fork, fork, cache)
     assert (step.alerts, still_open(step)) == ((), {"intersection-lost": "critical"})
 
 
@@ -127,5 +128,5 @@ def test_a_comparison_that_lacks_figures_says_so(slow):
             return engine.analyze(snapshot, replace(options, budget=0.001))
         return analyze_here(snapshot, options)
 
-    [alert] = diff(GOOD, tier(7, 6), MemoryLibrary(analyze)).alerts
+    [alert] = diff(GOOD, tier(7, 6), ResultCache(analyze=analyze)).alerts
     assert (alert.rule, alert.state) == ("analysis-incomplete", "raised")

@@ -4,8 +4,9 @@ import json
 from datetime import UTC, datetime, timedelta
 
 from fbasmon.model.events import Alert
-from fbasmon.notify import deliver, enqueue
+from fbasmon.notify import Outbox, deliver, enqueue
 from fbasmon.settings import Settings
+from fbasmon.util.codec import from_json, to_json
 
 START = datetime(2026, 1, 5, 12, tzinfo=UTC)
 ALARM = Alert("halted", "critical", "raised", "No quorum: org1.example is down.")
@@ -30,8 +31,14 @@ class Monitor:
 
     def run(self, *alerts):
         page = f"runs/{self.time:%H}.html"
-        owed = enqueue(json.loads(self.stored), alerts, self.settings, time=self.time, page=page)
+        owed = enqueue(
+            from_json(Outbox, json.loads(self.stored)),
+            alerts,
+            self.settings,
+            time=self.time,
+            page=page,
+        )
         delivery = deliver(owed, self.settings, time=self.time)
-        self.stored = json.dumps(delivery.outbox)
+        self.stored = json.dumps(to_json(delivery.outbox))
         self.time += timedelta(hours=1)
         return delivery.failures

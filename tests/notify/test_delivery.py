@@ -8,10 +8,11 @@ from datetime import timedelta
 import pytest
 
 from fbasmon.model.events import Alert
-from fbasmon.notify import check_targets, enqueue, heartbeat
+from fbasmon.notify import Outbox, check_targets, enqueue, heartbeat
 from fbasmon.notify.outbox import MOST_NOTICES
 from fbasmon.settings import Settings
 from fbasmon.util import deadline
+from fbasmon.util.codec import to_json
 from fbasmon.util.errors import UsageError
 from tests.http_server import HttpServer, Reply, refusing_url
 from tests.notify.support import ALARM, RECOVERY, START, Monitor, bodies, webhook
@@ -100,10 +101,10 @@ def test_mail_that_was_turned_away_is_sent_again():
 
 def test_what_was_enqueued_before_a_crash_is_sent_once_even_if_enqueued_again(server):
     monitor = Monitor(webhook(server))
-    outbox = enqueue({}, [ALARM], monitor.settings, time=START, page="runs/12.html")
+    outbox = enqueue(Outbox(), [ALARM], monitor.settings, time=START, page="runs/12.html")
     assert not server.requests
 
-    monitor.stored = json.dumps(outbox)
+    monitor.stored = json.dumps(to_json(outbox))
     monitor.run(ALARM)
 
     assert bodies(server) == [f"halted (critical): {ALARM.message}"]
@@ -135,11 +136,11 @@ def test_a_run_without_a_target_keeps_its_backlog_for_a_month(days, sent):
 
 def test_a_long_backlog_keeps_the_most_urgent_and_says_how_much_it_lost(server):
     monitor = Monitor(webhook(server))
-    outbox = {}
+    outbox = Outbox()
     for hour, alert in enumerate([ALARM, *[WARNING] * 299]):
         monitor.time = START + timedelta(hours=hour)
         outbox = enqueue(outbox, [alert], monitor.settings, time=monitor.time, page=None)
-    monitor.stored = json.dumps(outbox)
+    monitor.stored = json.dumps(to_json(outbox))
     assert monitor.stored.count('"rule"') == MOST_NOTICES
 
     monitor.run()

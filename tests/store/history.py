@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 from functools import cache
 
 from fbasmon import engine
+from fbasmon.engine.cache import ResultCache
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.history import Observation, RunDetails
 from fbasmon.model.options import Options
@@ -47,7 +48,7 @@ def _analysed(threshold, down):
     if not down:
         return Observation(snapshot, engine.analyze(snapshot, OPTIONS))
     result = analysed(threshold).result
-    live, _ = engine.live_margins(snapshot, result, OPTIONS)
+    live = engine.live_figures(snapshot, result, OPTIONS).margins
     return Observation(snapshot, {**result, "margins": {**result["margins"], "live": live}})
 
 
@@ -58,7 +59,7 @@ def add(store, time, threshold=3, down=(), details=QUIET):
 def record(path, time, snapshot, options=OPTIONS):
     """Analyse and store a snapshot, with nothing remembered from an earlier call."""
     with Store.writing(path) as store:
-        result = store.analyze(snapshot, options)
+        result = ResultCache(store).analyze(snapshot, options)
         return store.add(Observation(snapshot, result, time), options, QUIET)
 
 

@@ -8,9 +8,11 @@ import sys
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from fbasmon.alerts import advance
+from fbasmon.alerts import assess
 from fbasmon.app import demo_story as demo
-from fbasmon.app.state import Journal
+from fbasmon.app.state import MonitorState
+from fbasmon.engine.cache import ResultCache
+from fbasmon.model.verification import Fetched
 from fbasmon.settings import Settings
 from fbasmon.store import Store
 from fbasmon.store.documents import SCRATCH
@@ -23,9 +25,10 @@ def main(path):
     later = outage.time + timedelta(hours=1)
     path.mkdir()
     with Store.writing(path, demo=True) as store:
-        journal = Journal(store, Settings())
+        state, analyze = MonitorState(store, Settings()), ResultCache(store).analyze
         for snapshot, time in [(story[0], story[0].time), (outage, outage.time), (outage, later)]:
-            journal.add(advance(journal.memory, snapshot, time, Settings(), store), "demo", time)
+            found = assess(state.alerts, Fetched(snapshot), time, Settings(), store, analyze)
+            state.add(found, "demo", time)
     shutil.rmtree(path / SCRATCH)
 
 

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fbasmon import engine, sources
+from fbasmon.engine.cache import ResultCache
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import DataWarning, Node, QuorumSet, Snapshot
 from fbasmon.store import Store
@@ -61,7 +62,7 @@ def engine_calls(monkeypatch, answers):
         monkeypatch.setattr(engine, name, call)
 
     watch("analyze", engine.analyze)
-    watch("live_margins", engine.live_margins)
+    watch("live_figures", engine.live_figures)
     return calls
 
 
@@ -104,10 +105,10 @@ def test_an_unchanged_network_is_not_analysed_again(tmp_path, engine_calls, answ
     outages = [(), ("org0-1", "org0-2"), (), ("org0-1", "org0-2")]
     runs = [record(tmp_path, hour(n), network(down=down)) for n, down in enumerate(outages)]
 
-    assert engine_calls == ["analyze", "live_margins"]
+    assert engine_calls == ["analyze", "live_figures"]
     store = Store.open(tmp_path)
-    whole, (live, _) = answers
-    in_outage = {**whole, "margins": {**whole["margins"], "live": live}}
+    whole, live = answers
+    in_outage = {**whole, "margins": {**whole["margins"], "live": live.margins}}
     assert in_outage != whole
     assert [store.observation(run).result for run in runs] == [whole, in_outage] * 2
 
@@ -144,7 +145,7 @@ def test_a_result_whose_worker_died_is_tried_again_by_the_next_run(tmp_path):
             worker.kill()
 
     with Store.writing(tmp_path) as store:
-        broken = store.analyze(network(), OPTIONS, progress=kill_workers)
+        broken = ResultCache(store).analyze(network(), OPTIONS, progress=kill_workers)
     run = record(tmp_path, hour(0), network())
 
     assert {each["why"] for each in broken["missing"]} == {engine.DIED}
@@ -155,8 +156,9 @@ def test_changing_a_result_that_was_handed_out_changes_nothing_stored(
     tmp_path, engine_calls, answers
 ):
     with Store.writing(tmp_path) as store:
+        cache = ResultCache(store)
         for _ in range(3):
-            result = store.analyze(network(), OPTIONS)
+            result = cache.analyze(network(), OPTIONS)
             assert [result] == answers
             result["core"]["nodes"].clear()
             result["margins"]["live"]["nodes"]["blocking"]["size"] = 99

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from fbasmon.alerts.findings import Condition, Finding, Recovery, raised
 from fbasmon.alerts.gaps import MOST_RUNS, Loss
 from fbasmon.alerts.policy import Policy
-from fbasmon.alerts.state import Memory
+from fbasmon.alerts.state import AlertState
 from fbasmon.diff.comparison import Scene
 from fbasmon.diff.edits import grouped
 from fbasmon.model.events import Severity
@@ -62,7 +62,7 @@ def analysis_incomplete(scene: Scene) -> Iterator[Finding]:
     yield Condition(raised(rule, severity, message))
 
 
-def fetch_failed(memory: Memory, policy: Policy, reason: str) -> Iterator[Finding]:
+def fetch_failed(memory: AlertState, policy: Policy, reason: str) -> Iterator[Finding]:
     """Count a failed fetch."""
     memory.failed_fetches += 1
     if memory.failed_fetches >= policy.threshold(_STALE):
@@ -73,7 +73,7 @@ def fetch_failed(memory: Memory, policy: Policy, reason: str) -> Iterator[Findin
         yield Condition(raised(_STALE, "warning", message))
 
 
-def fetch_succeeded(memory: Memory, policy: Policy, time: datetime | None) -> Iterator[Finding]:
+def fetch_succeeded(memory: AlertState, policy: Policy, time: datetime | None) -> Iterator[Finding]:
     """Count the runs for which the source's own time has stood still."""
     memory.failed_fetches = 0
     if time != memory.source_time or memory.still_since is None:

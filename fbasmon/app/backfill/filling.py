@@ -6,17 +6,18 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
 from functools import partial
-from threading import Thread
 
 from fbasmon import engine
 from fbasmon.app.backfill.past import Archive, Past
 from fbasmon.app.backfill.replay import owe_replay, replay
+from fbasmon.engine.cache import ResultCache
 from fbasmon.model.history import Observation, RunDetails
 from fbasmon.model.options import Options
 from fbasmon.model.result import Result
 from fbasmon.report import check_site, publish
 from fbasmon.settings import Settings
 from fbasmon.store import Store
+from fbasmon.util import deadline
 from fbasmon.util.errors import SourceError
 from fbasmon.util.text import plain
 
@@ -64,6 +65,7 @@ class _Filling:
     def __init__(self, store: Store, options: Options, jobs: int) -> None:
         self.outcome = Outcome()
         self._store = store
+        self._cache = ResultCache(store)
         self._options = options
         self._jobs = jobs
         self._analyses: dict[Future[Result], tuple[Past, Options]] = {}
@@ -116,16 +118,7 @@ class _Filling:
         return replace(options, anchors=frozenset(before["top_tier"] or ()))
 
     def _start(self, past: Past, options: Options) -> None:
-        future: Future[Result] = Future()
-
-        def analyze() -> None:
-            try:
-                future.set_result(self._store.analyze(past.snapshot, options))
-            except BaseException as error:
-                future.set_exception(error)
-
-        # A thread pool would make Ctrl-C wait for every analysis that is under way.
-        Thread(target=analyze, daemon=True).start()
+        future = deadline.start(partial(self._cache.analyze, past.snapshot, options))
         self._analyses[future] = past, options
 
     def _collect(self, *, block: bool) -> None:

@@ -4,14 +4,15 @@ Runs can arrive in any order, and each changes the story of those after it. The 
 earliest time that is affected before any run goes in, so a killed backfill is finished by the next.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
 
-from fbasmon import alerts as changes
+from fbasmon.alerts import AlertState, assess
+from fbasmon.engine.cache import ResultCache
 from fbasmon.model.history import Run, RunDetails
+from fbasmon.model.verification import Fetched
 from fbasmon.settings import Settings
 from fbasmon.store import DamageError, Store
 
@@ -34,13 +35,15 @@ def replay(store: Store, settings: Settings, progress: Callable[[int, int], None
     if not (start := _owed_from(store)):
         return
     story = _story(store)
-    memory: Mapping[str, Any] = {}
+    state, cache = AlertState(), ResultCache(store)
     after_backfilled = False
     for done, (run, details) in enumerate(story):
         progress(done, len(story))
         with suppress(DamageError):
-            step = changes.advance(memory, store.reported(run), run.time, settings, store)
-            memory = step.memory
+            step = assess(
+                state, Fetched(store.reported(run)), run.time, settings, store, cache.analyze
+            )
+            state = step.state
             found = replace(details, changes=tuple(step.changes))
             if run.time >= start and details.backfilled:
                 found = replace(found, alerts=tuple(step.alerts), carried=tuple(step.carried))

@@ -9,11 +9,12 @@ from typing import Annotated
 import typer
 
 from fbasmon import sources
-from fbasmon.alerts import MemoryLibrary, compare
+from fbasmon.alerts import compare
 from fbasmon.cli import options
 from fbasmon.cli.output import events
 from fbasmon.cli.output.progress import status
 from fbasmon.cli.source import load_source
+from fbasmon.engine.cache import ResultCache
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.settings import Settings, load_settings
 from fbasmon.store import Store
@@ -55,10 +56,10 @@ def command(
     with status() as progress:
         before, anchored = _load(earlier, store, settings)
         after, _ = _load(later, store, settings)
-        library = MemoryLibrary(store.analyze if store else None)
+        analyze = ResultCache(store).analyze
         now = datetime.now(UTC)
         step = compare(
-            before, after, settings, library, now=now, anchors=anchored, progress=progress
+            before, after, settings, analyze, now=now, anchors=anchored, progress=progress
         )
     if as_json:
         options.print_json(events.events_json(step.changes, step.alerts, step.open_alerts))

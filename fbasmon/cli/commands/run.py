@@ -18,7 +18,7 @@ from fbasmon.util.errors import FbasmonError, UsageError
 from fbasmon.util.text import plain
 
 if TYPE_CHECKING:
-    from fbasmon.alerts import Step
+    from fbasmon.alerts import Assessment
     from fbasmon.app.run import Outcome
 
 
@@ -70,7 +70,7 @@ def execute(settings: Settings, *, time: datetime | None, demo: bool, as_json: b
     from fbasmon.app import run as monitor
     from fbasmon.notify import github
 
-    story: list[Step] = []
+    story: list[Assessment] = []
     try:
         with status() as progress:
             if demo:
@@ -110,7 +110,7 @@ def _print_json(outcome: Outcome, observation: Observation) -> None:
     options.print_json({"time": time, "result": observation.result, **found})
 
 
-def _print_story(story: list[Step]) -> None:
+def _print_story(story: list[Assessment]) -> None:
     print("A demo: the network, its organizations and their history are all invented.")
     for step in story:
         if step.alerts:

@@ -8,11 +8,11 @@ from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
 from fbasmon.naming.names import Names
 from fbasmon.naming.warnings import warning_about
 from fbasmon.sources.formats.entries import Entry, assemble, keyed_entries
-from fbasmon.sources.formats.fields import Fields, node_owner, storable
+from fbasmon.sources.formats.fields import Fields, node_owner
 from fbasmon.util import limits
 from fbasmon.util.errors import SourceError
 from fbasmon.util.strkey import is_public_key
-from fbasmon.util.text import plain
+from fbasmon.util.text import plain, storable
 
 FULL_QUERY = "/quorum?transitive=true&fullkeys=true"
 

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, TypeVar
 
 from fbasmon.util.errors import SourceError
-from fbasmon.util.strkey import hide_seeds
-from fbasmon.util.text import plain
+from fbasmon.util.text import plain, storable
+from fbasmon.util.times import read_time
 
 _T = TypeVar("_T")
-_SURROGATE = re.compile("[\ud800-\udfff]")
 _TYPE_NAMES: Mapping[type, str] = {
     str: "a string",
     int: "an integer",
@@ -22,23 +20,6 @@ _TYPE_NAMES: Mapping[type, str] = {
     dict: "an object",
     type(None): "null",
 }
-
-
-def storable(text: str) -> str:
-    """Hide a seed that was pasted by mistake, and spell out what UTF-8 cannot hold."""
-    text = hide_seeds(text)
-    if text.isascii() or not _SURROGATE.search(text):
-        return text
-    return text.encode(errors="backslashreplace").decode()
-
-
-def parse_time(text: str) -> datetime | None:
-    """Return an ISO 8601 time in UTC, which it is in unless it says otherwise."""
-    try:
-        time = datetime.fromisoformat(text)
-        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
-    except (ValueError, OverflowError):
-        return None
 
 
 def node_owner(key: str) -> str:
@@ -87,7 +68,7 @@ class Fields:
 
     def time(self, name: str) -> datetime | None:
         """An ISO 8601 time. Other text counts as no time."""
-        return parse_time(self.text(name) or "")
+        return read_time(self.text(name) or "")
 
     def items(self, name: str) -> list[object]:
         """A list of anything."""

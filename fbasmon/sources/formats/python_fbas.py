@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from fbasmon.model.snapshot import QuorumSet, Snapshot
 from fbasmon.sources.formats.entries import Entry, assemble, keyed_entries
-from fbasmon.sources.formats.fields import Fields, storable
+from fbasmon.sources.formats.fields import Fields
 from fbasmon.sources.formats.radar import has_country_codes, read_node
 from fbasmon.util import limits
-from fbasmon.util.text import plain
+from fbasmon.util.text import plain, storable
 
 
 def read_python_fbas(document: Fields) -> Snapshot:

@@ -4,8 +4,7 @@ import os
 import re
 from pathlib import PurePath
 
-from fbasmon.sources.formats.fields import storable
-from fbasmon.util.text import plain
+from fbasmon.util.text import plain, storable
 from fbasmon.util.urls import address, scheme
 
 Source = str | os.PathLike[str]
