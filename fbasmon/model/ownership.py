@@ -1,4 +1,4 @@
-"""Telling news about the network from news about its data."""
+"""Who runs each node, across snapshots that say more or less about it."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator

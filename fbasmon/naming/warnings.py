@@ -42,7 +42,7 @@ def _oddities(
     def owners(test: Callable[[QuorumSet], bool]) -> set[str]:
         return {key for quorum_set, keys in sharing.items() if test(quorum_set) for key in keys}
 
-    beyond_reach = owners(lambda found: any(each.threshold > each.size for each in found.walk()))
+    beyond_reach = owners(lambda found: any(part.threshold > part.size for part in found.walk()))
     unsatisfied = owners(lambda found: not found.satisfied_by(snapshot.quorum_sets))
     return [
         (
@@ -91,8 +91,8 @@ def _oddities(
 
 
 def _has_free_inner_set(quorum_set: QuorumSet) -> bool:
-    return quorum_set.threshold >= 1 and any(each.threshold < 1 for each in quorum_set.walk())
+    return quorum_set.threshold >= 1 and any(part.threshold < 1 for part in quorum_set.walk())
 
 
 def _repeats_a_key(quorum_set: QuorumSet) -> bool:
-    return sum(len(each.validators) for each in quorum_set.walk()) > len(quorum_set.listed)
+    return sum(len(part.validators) for part in quorum_set.walk()) > len(quorum_set.listed)

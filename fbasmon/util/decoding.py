@@ -27,7 +27,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 # Without a mark, the zero bytes of the first two characters, which are ASCII, tell the encoding.
-_ZEROS = {
+_ZEROS: dict[tuple[bool, ...], str] = {
     (False, True, True, True): "utf-32-le",
     (True, True, True, False): "utf-32-be",
     (False, True, False, True): "utf-16-le",
@@ -84,7 +84,7 @@ def _gunzip(data: bytes) -> bytes:
 def _characters(data: bytes) -> Decoded:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     zeros = tuple(byte == 0 for byte in data[:4])
-    if wide := marked or next((name for each, name in _ZEROS.items() if each == zeros), None):
+    if wide := marked or _ZEROS.get(zeros):
         return Decoded(data.decode(wide, errors="replace"))
     with suppress(UnicodeDecodeError):
         return Decoded(_narrowed(data).decode())

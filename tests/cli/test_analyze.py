@@ -63,7 +63,7 @@ def test_a_hostile_name_stays_on_its_line(tmp_path):
     path = write_nodes(tmp_path / "nodes.json", api.Snapshot((hostile, *others)))
     shown = fbasmon("analyze", path, cwd=tmp_path).stdout
     assert "error" in shown
-    assert not any(each in shown for each in ("::error::", "\x1b", "##[", "\u202e"))
+    assert not any(text in shown for text in ("::error::", "\x1b", "##[", "\u202e"))
 
 
 @pytest.mark.parametrize(
@@ -111,7 +111,7 @@ def test_a_cascade_says_who_falls_because_of_whom():
 def test_an_impact_past_its_budget_is_missing_rather_than_empty():
     found = api.impact(tier(60, 41), faulty=tier_keys(0), options=api.Options(budget=0.001))
     assert found.befouled is found.intact is None
-    assert "befouled" in {each["what"] for each in found.missing}
+    assert "befouled" in {figure["what"] for figure in found.missing}
 
 
 def test_a_stranger_cannot_take_a_trusted_name():

@@ -104,14 +104,14 @@ def samples(name="Zürich Café"):
             "organizations": [organization],
         },
         "quorum reply": {
-            "nodes": [{"node": each, "distance": 1, "qset": core_set} for each in ("a", name)]
+            "nodes": [{"node": node, "distance": 1, "qset": core_set} for node in ("a", name)]
         },
         "checker input": {
             "note": name,
-            "nodes": [{"node": each, "qset": {"t": 2, "v": keys("a b")}} for each in keys("a b")],
+            "nodes": [{"node": node, "qset": {"t": 2, "v": keys("a b")}} for node in keys("a b")],
         },
         "python-fbas": {
-            "validators": [{"id": each, "qset": "q", "attrs": {"name": name}} for each in "ab"],
+            "validators": [{"id": node, "qset": "q", "attrs": {"name": name}} for node in "ab"],
             "qsets": {
                 "q": {"threshold": 2, "members": ["a", "r"]},
                 "r": {"threshold": 1, "members": ["b"]},
@@ -120,7 +120,8 @@ def samples(name="Zürich Café"):
     }
     return {
         **{
-            kind: json.dumps(each, indent=1, ensure_ascii=False) for kind, each in documents.items()
+            kind: json.dumps(document, indent=1, ensure_ascii=False)
+            for kind, document in documents.items()
         },
         "automatic": VALIDATOR + FOUR_DOMAINS.replace('"b1"', f'"{name}"'),
         "legacy": f'# {name}\n{VALIDATOR}NODE_NAMES=["{key("x")} x"]\n'

@@ -79,6 +79,6 @@ def _invalid_key(snapshot: Snapshot, key: str) -> SourceError:
     if key in snapshot.by_key:
         place = f"{node_owner(key)}: node is not a valid public key"
     else:
-        owner = next(each for each, found in snapshot.quorum_sets.items() if key in found.listed)
+        owner = next(node for node, found in snapshot.quorum_sets.items() if key in found.listed)
         place = f"{node_owner(owner)}: qset lists {plain(key, 64)}, which is not a valid public key"
     return SourceError(f"{place}; give all 56 characters, as for the other nodes")

@@ -31,7 +31,7 @@ def read_organizations(items: Sequence[object]) -> list[Organization]:
 
 def with_organizations(snapshot: Snapshot, organizations: Sequence[Organization]) -> Snapshot:
     """Name the snapshot's organizations, and give one to each listed node that has none."""
-    listed_by = {key: each.id for each in organizations for key in each.validators}
+    listed_by = {key: listed.id for listed in organizations for key in listed.validators}
     # An organization that the nodes already know by another id must not turn into two.
     known_as = {
         listed_by[node.key]: node.organization_id
@@ -40,8 +40,8 @@ def with_organizations(snapshot: Snapshot, organizations: Sequence[Organization]
     }
     in_use = {node.organization_id for node in snapshot.nodes}
     ids = {
-        each.id: each.id if each.id in in_use else known_as.get(each.id, each.id)
-        for each in organizations
+        listed.id: listed.id if listed.id in in_use else known_as.get(listed.id, listed.id)
+        for listed in organizations
     }
     # Nor must the nodes that a home domain held together, if only some of them are listed.
     owners = {
@@ -58,7 +58,7 @@ def with_organizations(snapshot: Snapshot, organizations: Sequence[Organization]
 
     nodes = tuple(map(assigned, snapshot.nodes))
     used = {node.organization for node in nodes}
-    names = {ids[each.id]: each.name for each in organizations if each.name}
+    names = {ids[listed.id]: listed.name for listed in organizations if listed.name}
     names = {**snapshot.organization_names, **names}
     return replace(
         snapshot,

@@ -67,7 +67,9 @@ class _Table:
         path = (*parents, name)
         limits.check_depth(len(path), owner)
         members = fields.strings("members")
-        inner = [self._tree(each, owner, path) for each in members if each in self._definitions]
+        inner = [
+            self._tree(member, owner, path) for member in members if member in self._definitions
+        ]
         levels = 1 + max((tree.levels for tree in inner), default=0)
         limits.check_depth(levels, owner)
         total = len(members) + sum(tree.members for tree in inner)

@@ -33,9 +33,9 @@ def named(config):
     """The quorum set with each key replaced by its name."""
     names = {node.key: node.name for node in config.nodes}
 
-    def rename(each):
-        members = tuple(names[member] for member in each.validators)
-        return QuorumSet(each.threshold, members, tuple(map(rename, each.inner)))
+    def rename(part):
+        members = tuple(names[member] for member in part.validators)
+        return QuorumSet(part.threshold, members, tuple(map(rename, part.inner)))
 
     return rename(config.quorum_set)
 
@@ -65,7 +65,7 @@ def test_all_four_qualities_give_the_set_that_stellar_cores_own_test_expects(sha
 def test_real_configurations_give_their_thresholds(shared, name, shape, nodes):
     snapshot = load(shared / f"data/core-config/{name}.cfg")
     (quorum_set,) = set(snapshot.quorum_sets.values())
-    assert sorted((each.threshold, each.size) for each in quorum_set.walk()) == sorted(shape)
+    assert sorted((part.threshold, part.size) for part in quorum_set.walk()) == sorted(shape)
     assert len(snapshot.quorum_sets) == nodes
     assert "as if every validator it lists shared" in messages(snapshot)["assumed-quorum-sets"]
 

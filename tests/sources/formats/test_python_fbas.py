@@ -8,7 +8,7 @@ def document(qset="q", **members):
     attributes = {"name": "Ada", "homeDomain": "a.example", "geoData": {"countryCode": "DE"}}
     return {
         "validators": [{"id": "a", "qset": qset, "attrs": attributes}],
-        "qsets": {name: {"threshold": 1, "members": each} for name, each in members.items()},
+        "qsets": {name: {"threshold": 1, "members": listed} for name, listed in members.items()},
     }
 
 

@@ -51,7 +51,7 @@ def test_every_layout_gives_the_published_counts(
 
 def test_the_mobilecoin_crawl_has_host_names_and_country_names(shared):
     snapshot = load(shared / "data/other/mobilecoin/2021-10-22.nodes.json")
-    assert {(each.threshold, each.size) for each in snapshot.quorum_sets.values()} == {(7, 9)}
+    assert {(found.threshold, found.size) for found in snapshot.quorum_sets.values()} == {(7, 9)}
     node = snapshot.by_key["XVfN4JQH+6vkFzrzBNezoknl9eCiz3ZbubwyCeOdt/0="]
     assert (node.name, node.country) == ("peer3.prod.mobilecoinww.com", "Netherlands")
     assert node.validating is None
@@ -89,7 +89,7 @@ def test_blank_text_is_unknown(read):
 
 
 def test_lone_surrogates_become_text_that_can_be_saved_and_keys_stay_apart(read):
-    snapshot = read([entry(each, 1, [each], name="x\udfff") for each in ("\ud800", "\ud801")])
+    snapshot = read([entry(odd, 1, [odd], name="x\udfff") for odd in ("\ud800", "\ud801")])
     assert [node.name for node in snapshot.nodes] == ["x\\udfff"] * 2
     assert snapshot.listed == snapshot.by_key.keys() == {"\\ud800", "\\ud801"}
 

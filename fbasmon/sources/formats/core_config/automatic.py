@@ -92,7 +92,7 @@ def generate(validators: Sequence[Validator], one_short: str | None) -> QuorumSe
     The domain `one_short` has one more validator than is known: the node itself.
     """
     levels: dict[Quality, list[QuorumSet]] = {}
-    for domain, group in groupby(sorted(validators), key=lambda each: each.home_domain):
+    for domain, group in groupby(sorted(validators), key=lambda validator: validator.home_domain):
         members = list(group)
         quality = members[0].quality
         subject = f"the home domain {plain(domain, 64)}"

@@ -19,7 +19,7 @@ def read_legacy(root: Fields, aliases: Aliases) -> QuorumSet:
     quorum_set = _read(root, aliases)
     if not quorum_set.size:
         raise root.error("", "lists no validator but the node itself, which has no NODE_SEED")
-    for key, count in Counter(k for each in quorum_set.walk() for k in each.validators).items():
+    for key, count in Counter(k for part in quorum_set.walk() for k in part.validators).items():
         if count > 1:
             name = plain(aliases.by_key.get(key) or short_key(key), 64)
             raise SourceError(f"QUORUM_SET lists {name} twice; remove the duplicate")
@@ -55,6 +55,6 @@ def _read(table: Fields, aliases: Aliases) -> QuorumSet:
     if not tables and not table.items("VALIDATORS"):
         raise table.error("", "is empty")
     keys = aliases.resolve(table, "VALIDATORS")
-    inner = [found for each in tables if (found := _read(each, aliases)).size]
+    inner = [found for child in tables if (found := _read(child, aliases)).size]
     threshold = ((len(keys) + len(inner)) * percent + 99) // 100
     return QuorumSet(threshold, tuple(keys), tuple(inner))

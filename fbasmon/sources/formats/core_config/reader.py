@@ -59,7 +59,7 @@ def read_core_config(text: str, own_key: str | None = None) -> CoreConfig:
         raise SourceError("there is no quorum set here; add [[VALIDATORS]] or [QUORUM_SET]")
 
     keys = written.listed | ({own.key} if own.key and own.validates else set())
-    domains = {own.key: own.home_domain} | {each.key: each.home_domain for each in validators}
+    domains = {own.key: own.home_domain} | {other.key: other.home_domain for other in validators}
     nodes = tuple(
         Node(key, name=aliases.by_key.get(key), home_domain=domains.get(key))
         for key in sorted(keys)
@@ -74,11 +74,11 @@ def read_core_config(text: str, own_key: str | None = None) -> CoreConfig:
 def _simplified(quorum_set: QuorumSet) -> QuorumSet:
     """Unwrap every "1 of one", as stellar-core does before it announces a set."""
     keys, inner = list(quorum_set.validators), []
-    for each in map(_simplified, quorum_set.inner):
-        if each.size == 1 and each.validators:
-            keys += each.validators
+    for part in map(_simplified, quorum_set.inner):
+        if part.size == 1 and part.validators:
+            keys += part.validators
         else:
-            inner.append(each)
+            inner.append(part)
     if not keys and len(inner) == 1:
         return inner[0]
     return QuorumSet(quorum_set.threshold, tuple(keys), tuple(inner))

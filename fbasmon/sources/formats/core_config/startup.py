@@ -22,22 +22,22 @@ def objections(
 ) -> Iterator[str]:
     """Yield each objection to the `quorum_set` in force, as the end of a sentence."""
     for table, known in _KNOWN_FIELDS.items():
-        if unknown := {name for each in settings.children(table) for name in each.values} - known:
+        if unknown := {name for entry in settings.children(table) for name in entry.values} - known:
             yield f"[[{table}]] cannot hold {listing(plain(name, 40) for name in sorted(unknown))}"
 
-    entries = {each.key("PUBLIC_KEY"): each for each in settings.children("VALIDATORS")}
+    entries = {entry.key("PUBLIC_KEY"): entry for entry in settings.children("VALIDATORS")}
     archives = {key for key, entry in entries.items() if entry.values.get("HISTORY")}
-    good = {each.key for each in validators if each.quality <= Quality.HIGH}
+    good = {validator.key for validator in validators if validator.quality <= Quality.HIGH}
     if lacking := len((good & entries.keys()) - archives):
         yield f"HISTORY is missing from {plural(lacking, 'HIGH or CRITICAL validator')}"
     if len(quorum_set.listed) > _MAX_KEYS:
         yield f"the quorum set has more than {_MAX_KEYS:,} keys"
 
     automatic = "QUORUM_SET" not in settings.values
-    all_low = all(each.quality is Quality.LOW for each in validators)
+    all_low = all(validator.quality is Quality.LOW for validator in validators)
     if automatic and all_low and settings.flag("NODE_IS_VALIDATOR"):
         yield "a validator needs some QUALITY above LOW"
-    one_domain = automatic and len({each.home_domain for each in validators}) == 1
+    one_domain = automatic and len({validator.home_domain for validator in validators}) == 1
     lowest = (majority if one_domain else two_thirds)(quorum_set.size)
     safety = settings.values.get("FAILURE_SAFETY")
     if not isinstance(safety, int) or safety < 0:
@@ -48,7 +48,7 @@ def objections(
     unsafe = {
         "FAILURE_SAFETY is 0": safety == 0,
         "a threshold is too low": quorum_set.threshold < lowest
-        or any(each.threshold < majority(each.size) for each in quorum_set.walk()),
+        or any(part.threshold < majority(part.size) for part in quorum_set.walk()),
         "[QUORUM_SET] overrides [[VALIDATORS]]": generated not in (None, quorum_set),
         "a slice holds no validator with HISTORY": automatic
         and quorum_set.satisfied_by(quorum_set.listed - archives),
