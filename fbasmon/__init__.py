@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from fbasmon.api import centrality, from_slices, quorum_centrality
-    from fbasmon.engine import Fall, Impact, analyze, impact
+    from fbasmon.engine import Impact, analyze, impact
+    from fbasmon.model.cascade import Fall
     from fbasmon.model.options import Options
     from fbasmon.model.result import Result
     from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
@@ -39,9 +40,10 @@ __all__ = [
 ]
 
 _HOMES = {
-    "engine": ("Fall", "Impact", "analyze", "impact"),
+    "engine": ("Impact", "analyze", "impact"),
     "api": ("centrality", "from_slices", "quorum_centrality"),
     "util.errors": ("FbasmonError",),
+    "model.cascade": ("Fall",),
     "model.options": ("Options",),
     "model.result": ("Result",),
     "model.snapshot": ("Node", "QuorumSet", "Snapshot"),

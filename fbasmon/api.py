@@ -18,10 +18,10 @@ def from_slices(slices: Mapping[str, Iterable[Iterable[str]]]) -> Snapshot:
     """Build a network from each node's quorum slices. A node is in each of its own slices."""
 
     def quorum_set(key: str, own: Iterable[Iterable[str]]) -> QuorumSet:
-        members = {frozenset(map(str, each)) | {key} for each in own}
+        members = {frozenset(map(str, keys)) | {key} for keys in own}
         if not members:
             raise UsageError(f"Node {key!r} has no slice. Give it at least one.")
-        return QuorumSet(1, inner=tuple(QuorumSet(len(each), tuple(each)) for each in members))
+        return QuorumSet(1, inner=tuple(QuorumSet(len(keys), tuple(keys)) for keys in members))
 
     return Snapshot(tuple(Node(str(key), quorum_set(str(key), slices[key])) for key in slices))
 

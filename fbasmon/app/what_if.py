@@ -9,10 +9,9 @@ from fbasmon.alerts import compare
 from fbasmon.alerts.findings import raised
 from fbasmon.alerts.policy import Policy
 from fbasmon.diff.comparison import working
-from fbasmon.engine import Fall
 from fbasmon.engine.cache import Progress, ResultCache
+from fbasmon.model.cascade import Fall, cascade
 from fbasmon.model.events import Alert, Change
-from fbasmon.model.fbas import waves
 from fbasmon.model.figures import top_tier_or_core
 from fbasmon.model.history import OpenAlert
 from fbasmon.model.result import Missing, Result
@@ -61,16 +60,16 @@ class Forecast:
         return tuple(sorted(fall.key for fall in self.cascade))
 
 
-def find_nodes(directory: Lookup, names: Sequence[str]) -> frozenset[str]:
+def find_nodes(lookup: Lookup, names: Sequence[str]) -> frozenset[str]:
     """Return the nodes that these names stand for."""
-    return frozenset(key for name in names for key in directory.one(name).keys)
+    return frozenset(key for name in names for key in lookup.one(name).keys)
 
 
-def find_own_key(directory: Lookup, name: str) -> str:
+def find_own_key(lookup: Lookup, name: str) -> str:
     """Return the key of the node that is to run a configuration. It may be new to the network."""
     if is_public_key(name.strip()):
         return name.strip()
-    match = directory.one(name)
+    match = lookup.one(name)
     if len(match.keys) > 1:
         raise UsageError(
             f"--as needs one node, but {match.name} has {len(match.keys)}. Give a key."
@@ -92,7 +91,7 @@ def imagine(
     configured = _deployed(snapshot, scenario.config) if scenario.config else snapshot
     # A faulty node can also just stop, so the rules on outages count it as down.
     imagined = _with_down(configured, scenario.named)
-    step = compare(
+    assessment = compare(
         snapshot, imagined, settings, cache.analyze, now=now, watch=own, progress=progress
     )
 
@@ -100,7 +99,7 @@ def imagine(
         progress("Following the cascade")
     before = cache.analyze(snapshot, settings.options)
     impact = engine.impact(
-        configured, down=scenario.down, faulty=scenario.faulty, options=step.options
+        configured, down=scenario.down, faulty=scenario.faulty, options=assessment.options
     )
     # Outages in the source help to halt nodes. They tell no lies, and prevent no split.
     falls = {
@@ -109,20 +108,20 @@ def imagine(
 
     words = Phrases(imagined, settings.isp_aliases)
     premises = _premises(scenario, snapshot, words, before)
-    alerts, sides = step.alerts, step.observation.result["disjoint_quorums"]
-    if step.observation.result["verdict"] != "split":
+    alerts, sides = assessment.alerts, assessment.observation.result["disjoint_quorums"]
+    if assessment.observation.result["verdict"] != "split":
         sides = [list(side) for side in impact.disjoint_quorums or ()] or None
         alerts = (*_betrayal(sides, scenario, words, Policy(settings, now)), *alerts)
     return Forecast(
         snapshot=imagined,
         changes=tuple(
             sorted(
-                (*premises, *(each for each in step.changes if each.kind != "down")),
-                key=lambda each: not each.top_tier,
+                (*premises, *(change for change in assessment.changes if change.kind != "down")),
+                key=lambda change: not change.top_tier,
             )
         ),
         alerts=alerts,
-        open_alerts=step.open_alerts,
+        open_alerts=assessment.open_alerts,
         already_down=tuple(
             sorted(configured.down.intersection(configured.quorum_sets) - scenario.named)
         ),
@@ -155,15 +154,7 @@ def _falls(source: Snapshot, imagined: Snapshot, before: Result, scenario: Scena
     concerned = set(working(source).intersection(before["network"]["nodes"]))
     if scenario.config and scenario.config.own_key:
         concerned.add(scenario.config.own_key)
-    quorum_sets = imagined.quorum_sets
-    running = quorum_sets.keys() - imagined.down
-    stopped = set(imagined.listed - running)
-    falls = []
-    for step, wave in enumerate(waves(quorum_sets, running), 1):
-        for key in wave & concerned:
-            falls.append(Fall(key, step, tuple(sorted(quorum_sets[key].listed & stopped))))
-        stopped |= wave
-    return falls
+    return [fall for fall in cascade(imagined.quorum_sets, imagined.down) if fall.key in concerned]
 
 
 def _betrayal(

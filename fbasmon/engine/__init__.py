@@ -1,7 +1,7 @@
 """An analysis within a budget: `plan` lists its jobs, and worker processes do them."""
 
 from fbasmon.engine.analyzer import analyze, fingerprint, live_figures
-from fbasmon.engine.failure import Fall, Impact, impact
+from fbasmon.engine.failure import Impact, impact
 from fbasmon.engine.supervisor import DIED
 
-__all__ = ["DIED", "Fall", "Impact", "analyze", "fingerprint", "impact", "live_figures"]
+__all__ = ["DIED", "Impact", "analyze", "fingerprint", "impact", "live_figures"]

@@ -8,6 +8,7 @@ from fbasmon.analysis.figures.task import Task
 from fbasmon.analysis.solver import UndecidedError
 from fbasmon.engine.plan import DISJOINT_QUORUMS, verdict_jobs
 from fbasmon.engine.supervisor import Supervisor
+from fbasmon.model.cascade import Fall, cascade
 from fbasmon.model.fbas import (
     Fbas,
     QuorumPair,
@@ -15,7 +16,6 @@ from fbasmon.model.fbas import (
     greatest_quorum,
     quorum_components,
     restrict,
-    waves,
 )
 from fbasmon.model.options import Options
 from fbasmon.model.result import Missing
@@ -24,16 +24,6 @@ from fbasmon.model.snapshot import Snapshot
 from fbasmon.util.errors import UsageError
 
 _Finder = Callable[[Fbas], QuorumPair | None]
-
-
-@dataclass(frozen=True)
-class Fall:
-    """A node that halts. Step 1 falls to the named nodes alone, step 2 to those as well, and on."""
-
-    key: str
-    step: int
-    because: tuple[str, ...]
-    """The nodes it lists that had stopped by then."""
 
 
 @dataclass(frozen=True)
@@ -88,26 +78,15 @@ def impact(
         intact = _intact(selection.network, others, find)
     except UndecidedError as error:
         missing += [{"what": what, "why": str(error)} for what in ("befouled", "intact")]
-    cascade = _cascade(selection.network, named)
+    falls = cascade(selection.network, named)
     return Impact(
-        halted=tuple(sorted(fall.key for fall in cascade)),
+        halted=tuple(sorted(fall.key for fall in falls)),
         befouled=None if intact is None else tuple(sorted(others - intact)),
         intact=None if intact is None else tuple(sorted(intact)),
-        cascade=cascade,
+        cascade=falls,
         disjoint_quorums=pair and (tuple(sorted(pair[0])), tuple(sorted(pair[1]))),
         missing=tuple(missing),
     )
-
-
-def _cascade(fbas: Fbas, named: frozenset[str]) -> tuple[Fall, ...]:
-    stopped = set(named)
-    falls = []
-    for step, wave in enumerate(waves(fbas, fbas.keys() - named), 1):
-        falls += [
-            Fall(key, step, tuple(sorted(fbas[key].listed & stopped))) for key in sorted(wave)
-        ]
-        stopped |= wave
-    return tuple(falls)
 
 
 def _intact(fbas: Fbas, well_behaved: Iterable[str], find: _Finder) -> set[str]:

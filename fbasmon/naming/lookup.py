@@ -65,9 +65,10 @@ class Lookup:
     def matches(self, text: str) -> list[Match]:
         """Return all that the text could mean. A key means its node, whoever else claims it."""
         kinds, wanted = self._parse(text)
-        for attempt in self._readings(wanted):
-            if found := [each for each in attempt if each in self._members and each[0] in kinds]:
-                return self._likeliest([self._match(*each) for each in sorted(found)])
+        for reading in self._readings(wanted):
+            known = sorted(reading & self._members.keys())
+            if found := [self._match(kind, id_) for kind, id_ in known if kind in kinds]:
+                return self._likeliest(found)
         return []
 
     def _readings(self, wanted: str) -> Iterator[set[tuple[str, str]]]:
@@ -77,9 +78,8 @@ class Lookup:
         isp = fold_isp(wanted)
         yield {("isp", self._aliases.get(isp, isp))}
         if len(wanted) >= _SHORTEST_KEY_START:
-            yield {
-                each for each in self._members if each[0] == "node" and each[1].startswith(wanted)
-            }
+            nodes = (id_ for kind, id_ in self._members if kind == "node")
+            yield {("node", key) for key in nodes if key.startswith(wanted)}
         yield {("country", code) for code in _country_codes(wanted)}
 
     def one(self, text: str) -> Match:
@@ -114,13 +114,13 @@ class Lookup:
         kinds, wanted = self._parse(text)
         wanted = _folded(wanted)
         known = {
-            spelling: each
+            spelling: (kind, id_)
             for spelling, meanings in sorted(self._spellings.items())
-            for each in sorted(meanings)
-            if each[0] in kinds
+            for kind, id_ in sorted(meanings)
+            if kind in kinds
         }
         close = get_close_matches(wanted, known, n=1, cutoff=0.7)
-        containing = sorted((each for each in known if wanted and wanted in each), key=len)
+        containing = sorted((name for name in known if wanted and wanted in name), key=len)
         # An organization is a likelier meaning than any one of its nodes.
         containing.sort(key=lambda spelling: known[spelling][0] != "org")
         for spelling in (*close, *containing):

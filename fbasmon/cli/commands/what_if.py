@@ -70,11 +70,11 @@ def command(
         raise UsageError("Say what to imagine, with --down, --faulty or --core-config.")
     with status() as progress:
         snapshot = load_source(source, settings)
-        directory = Lookup(snapshot, settings.isp_aliases)
-        own_key = what_if.find_own_key(directory, own) if own is not None else None
+        lookup = Lookup(snapshot, settings.isp_aliases)
+        own_key = what_if.find_own_key(lookup, own) if own is not None else None
         scenario = Scenario(
-            what_if.find_nodes(directory, down or ()),
-            what_if.find_nodes(directory, faulty or ()),
+            what_if.find_nodes(lookup, down or ()),
+            what_if.find_nodes(lookup, faulty or ()),
             sources.load_core_config(core_config, own_key=own_key) if core_config else None,
         )
         now = datetime.now(UTC)
@@ -121,7 +121,7 @@ def _print_text(forecast: Forecast, warnings: list[str], words: Phrases) -> None
         )
     if forecast.already_down:
         notes.append(f"Already down in the source: {words.counted(forecast.already_down)}.")
-    notes += [f"Not known: {each['what']} ({each['why']})." for each in forecast.missing]
+    notes += [f"Not known: {gap['what']} ({gap['why']})." for gap in forecast.missing]
     events.print_section("The other nodes", notes)
 
 
@@ -131,7 +131,7 @@ def _cascade(forecast: Forecast, words: Phrases) -> Iterator[str]:
         causes = {fall.key: fall.because for fall in falls}
         groups = grouped(causes, causes.__getitem__)
         if len(groups) > _MOST_LINES_PER_STEP:
-            groups = [(tuple({key for each in causes.values() for key in each}), tuple(causes))]
+            groups = [(tuple({key for cause in causes.values() for key in cause}), tuple(causes))]
         for cause, keys in groups:
             why = f"without {words.who(cause)}" if cause else "with a quorum set that cannot be met"
             yield f"Step {step}, {why}: {words.counted(keys, _MOST_NAMES)}."

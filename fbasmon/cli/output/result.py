@@ -47,7 +47,7 @@ class _Table:
     def __init__(self, snapshot: Snapshot, result: Result) -> None:
         self._result = result
         self._names = Names(snapshot, result["parameters"]["isp_aliases"])
-        self._missing = {each["what"]: each["why"] for each in result["missing"]}
+        self._missing = {gap["what"]: gap["why"] for gap in result["missing"]}
 
     def summary(self) -> None:
         result = self._result
