@@ -128,7 +128,7 @@ def smallest_blocking_set(
         halted = failed
         # Each wave of a cascade blocks at least one more of the distinct quorum sets.
         for _ in set(fbas.values()):
-            blocked = formula.reaching(halted, lambda each: each.size - each.threshold + 1)
+            blocked = formula.reaching(halted, lambda part: part.size - part.threshold + 1)
             halted = formula.variables(fbas)
             for key, quorum_set in fbas.items():
                 formula.require(-halted[key], failed[key], blocked(quorum_set))

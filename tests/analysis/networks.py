@@ -39,7 +39,7 @@ def random_network(seed):
 
     nodes = []
     for at, key in enumerate(keys):
-        end = next(each for each in ends if each > at)
+        end = next(end for end in ends if end > at)
         start = draw.choices([0, at], [12, 1])[0]
         twin = nodes and at not in ends and draw.random() < 0.4
         nodes.append(
@@ -60,7 +60,7 @@ def uneven_tier(organizations, seed=0, share=0.7):
     inner = [QuorumSet(2, tuple(f"o{o}n{n}" for n in range(3))) for o in range(organizations)]
     nodes = []
     for own in inner:
-        trusted = [each for each in inner if each is own or draw.random() < 0.9]
+        trusted = [other for other in inner if other is own or draw.random() < 0.9]
         quorum_set = QuorumSet(min(len(trusted), int(share * organizations)), inner=tuple(trusted))
         nodes += [Node(key, quorum_set) for key in own.validators]
     return Snapshot(tuple(nodes))

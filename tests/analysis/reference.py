@@ -9,7 +9,9 @@ from scipy.linalg import expm
 
 def subsets(items):
     items = sorted(items)
-    return [frozenset(each) for size in range(len(items) + 1) for each in combinations(items, size)]
+    return [
+        frozenset(subset) for size in range(len(items) + 1) for subset in combinations(items, size)
+    ]
 
 
 def satisfies(present, quorum_set):
@@ -19,11 +21,11 @@ def satisfies(present, quorum_set):
 
 
 def minimal(sets):
-    return [each for each in sets if not any(other < each for other in sets)]
+    return [subset for subset in sets if not any(other < subset for other in sets)]
 
 
 def by_size(sets):
-    sizes = sorted(len(each) for each in sets)
+    sizes = sorted(len(subset) for subset in sets)
     return {str(size): str(sizes.count(size)) for size in sizes}
 
 
@@ -44,9 +46,9 @@ class Reference:
 
     def quorums_of(self, nodes, deleted=frozenset()):
         return [
-            each
-            for each in subsets(nodes)
-            if each and all(satisfies(each | deleted, self.quorum_sets[key]) for key in each)
+            subset
+            for subset in subsets(nodes)
+            if subset and all(satisfies(subset | deleted, self.quorum_sets[key]) for key in subset)
         ]
 
     def _splits(self, deleted):
@@ -56,7 +58,7 @@ class Reference:
     @cached_property
     def dsets(self):
         complements = [self.nodes - quorum for quorum in self.quorums]
-        return [each for each in complements if not self.splits(each)] + [self.nodes]
+        return [subset for subset in complements if not self.splits(subset)] + [self.nodes]
 
     def befouled(self, ill):
         return self.nodes.intersection(*(dset for dset in self.dsets if ill <= dset)) - ill
@@ -70,17 +72,19 @@ class Reference:
 
     @cached_property
     def splitting_sets(self):
-        return minimal([each for each in subsets(self.nodes) if self.splits(each)])
+        return minimal([subset for subset in subsets(self.nodes) if self.splits(subset)])
 
     def fewest_groups(self, sets, group_of, down=frozenset()):
-        return min((len({group_of.get(k, k) for k in each - down}) for each in sets), default=None)
+        return min(
+            (len({group_of.get(k, k) for k in subset - down}) for subset in sets), default=None
+        )
 
     def chance(self, sets, group_of, probability):
         groups = {group_of.get(key, key) for key in self.nodes}
         return sum(
             probability ** len(failed) * (1 - probability) ** len(groups - failed)
             for failed in subsets(groups)
-            if any(all(group_of.get(key, key) in failed for key in each) for each in sets)
+            if any(all(group_of.get(key, key) in failed for key in subset) for subset in sets)
         )
 
     def _trusted(self, quorum_set):

@@ -47,7 +47,7 @@ def check_margin(margin, reference, sets, group_of, down=frozenset()):
     if sets:
         assert len(margin["example"]) == margin["size"]
         assert {group_of.get(key, key) for key in margin["nodes"]} <= set(margin["example"])
-        assert any(each <= down.union(margin["nodes"]) for each in sets)
+        assert any(nodes <= down.union(margin["nodes"]) for nodes in sets)
 
 
 def test_the_random_networks_cover_every_kind():
@@ -58,7 +58,7 @@ def test_the_random_networks_cover_every_kind():
         followed = len(result["network"]["nodes"]) > len(result["core"]["nodes"])
         kinds[result["verdict"], followed] += 1
         kinds["unlisted"] += "unlisted" in snapshot.listed
-        kinds["nested"] += any(each.inner for each in snapshot.quorum_sets.values())
+        kinds["nested"] += any(listed.inner for listed in snapshot.quorum_sets.values())
     for verdict in ("holds", "split", "stray-quorum"):
         assert kinds[verdict, True] >= 3
     assert min(kinds["no-quorum", False], kinds["unlisted"], kinds["nested"]) >= 10
@@ -93,20 +93,20 @@ def test_sets_margins_and_risks_follow_the_definitions(seed):
     assert result["top_tier"] == sorted(frozenset().union(*quorums))
     assert core["quorums_by_size"] == by_size(reference.quorums)
     assert core["dsets_by_size"] == by_size(reference.dsets)
-    proper = [each for each in reference.dsets if each != reference.nodes]
-    largest = [sorted(each) for each in proper if len(each) == max(map(len, proper))]
+    proper = [nodes for nodes in reference.dsets if nodes != reference.nodes]
+    largest = [sorted(nodes) for nodes in proper if len(nodes) == max(map(len, proper))]
     assert len(core["largest_dsets"]) == min(3, len(largest))
-    assert all(each in largest for each in core["largest_dsets"])
+    assert all(nodes in largest for nodes in core["largest_dsets"])
     for kind, sets in (
         ("quorum", quorums),
         ("blocking_set", reference.blocking_sets),
         ("splitting_set", reference.splitting_sets),
     ):
         assert core[f"minimal_{kind}s"] == by_size(sets)
-        examples = [frozenset(each) for each in core[f"minimal_{kind}_examples"]]
+        examples = [frozenset(nodes) for nodes in core[f"minimal_{kind}_examples"]]
         assert len(set(examples) & set(sets)) == len(examples)
-        assert [len(each) for each in examples[:1]] == sorted(map(len, sets))[:1]
-    central = max(sum(core["centrality"]["qe"][key] for key in each) for each in quorums)
+        assert [len(nodes) for nodes in examples[:1]] == sorted(map(len, sets))[:1]
+    central = max(sum(core["centrality"]["qe"][key] for key in nodes) for nodes in quorums)
     assert core["most_central_minimal_quorum"]["score"] == pytest.approx(central)
     assert frozenset(core["most_central_minimal_quorum"]["quorum"]) in quorums
 
@@ -169,7 +169,7 @@ def test_the_impact_of_a_failure_follows_the_definitions(seed):
     reference = Reference(snapshot.quorum_sets, result["network"]["nodes"])
     core = Reference(snapshot.quorum_sets, result["core"]["nodes"])
     draw = random.Random(seed)
-    for ill in draw.choices([each for each in subsets(reference.nodes) if len(each) < 4], k=8):
+    for ill in draw.choices([nodes for nodes in subsets(reference.nodes) if len(nodes) < 4], k=8):
         faulty = frozenset(key for key in sorted(ill) if draw.random() < 0.6)
         found = impact(snapshot, down=ill - faulty, faulty=faulty, options=options)
 

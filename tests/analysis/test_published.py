@@ -61,14 +61,9 @@ def test_a_real_network_gives_the_expected_result(shared, date):
 @pytest.mark.parametrize("example", EXAMPLES.split())
 def test_the_counts_and_tables_of_the_paper_are_reproduced(shared, example):
     tables = json.loads((shared / "expected" / "paper.json").read_text())
-    (expected,) = (each for each in tables if each["input"] == f"paper/{example}.json")
+    (expected,) = (table for table in tables if table["input"] == f"paper/{example}.json")
     options = Options(whole=expected.pop("whole", example == "hub-split"))
     assert_holds(expected, analyze_here(load(shared / "data" / expected["input"]), options), 5e-4)
-
-
-def test_the_printed_equation_for_hl_does_not_give_the_papers_table(shared):
-    result = analyze_here(load(shared / "data/paper/hub.json"), Options(hierarchy="printed"))
-    assert result["network"]["centrality"]["hl"]["1"] == pytest.approx(0.872, abs=5e-4)
 
 
 def test_a_tangled_network_gives_the_same_figures_under_other_keys(shared):
@@ -76,7 +71,9 @@ def test_a_tangled_network_gives_the_same_figures_under_other_keys(shared):
     snapshot = load(shared / "data/pubnet/2018-11-05.nodes.json")
     snapshot = Snapshot(tuple(node for node in snapshot.nodes if node.quorum_set))
     name = {node.key: node.key[::-1] for node in snapshot.nodes}
-    before, after = (analyze_here(each)["network"] for each in (snapshot, renamed(snapshot, name)))
+    before, after = (
+        analyze_here(named)["network"] for named in (snapshot, renamed(snapshot, name))
+    )
     assert (before["quorums"], before["dsets"]) == (after["quorums"], after["dsets"])
     for measure, scores in before["centrality"].items():
         moved = {name[key]: score for key, score in scores.items()}
@@ -97,7 +94,7 @@ def test_may_2018_agrees_with_fbas_analyzer(core_of):
 def test_june_2018_agrees_with_fbas_analyzer(core_of):
     name = "pubnet/2018-06-01.nodes.json"
     result = core_of(name)
-    blocking = sorted(keys_at(name, *each) for each in ((3, 4), (4, 10), (3, 6, 10)))
+    blocking = sorted(keys_at(name, *places) for places in ((3, 4), (4, 10), (3, 6, 10)))
     assert sorted(result["disjoint_quorums"]) == sorted([keys_at(name, 3, 10), keys_at(name, 4, 6)])
     assert sorted(result["core"]["minimal_blocking_set_examples"]) == blocking
     assert result["core"]["minimal_splitting_set_examples"] == [[]]

@@ -42,10 +42,10 @@ def _log_closed_walks(adjacency: Floats) -> Floats:
     here, so nothing cancels and the plain series is accurate.
     """
     squarings = int(adjacency.sum(axis=1).max()).bit_length() + 3
-    step = adjacency / 2**squarings
+    scaled = adjacency / 2**squarings
     power = identity = np.eye(len(adjacency))
     for order in range(11, 0, -1):
-        power = identity + step @ power / order
+        power = identity + scaled @ power / order
     log_scale = 0.0
     for _ in range(squarings):
         power = power @ power

@@ -119,7 +119,7 @@ def _matrices(fbas: Fbas, befouled: Befouled, options: Options) -> tuple[Floats,
         add_columns(arrays, [position[key] for key in sharers])
     for matrix in (*everyone, *hierarchical):
         np.fill_diagonal(matrix, 0)
-        for first, *others in ([position[key] for key in each] for each in classes):
+        for first, *others in ([position[key] for key in alike] for alike in classes):
             for twin in others:
                 matrix[:, twin] = matrix[:, first]
                 matrix[[first, twin], twin] = matrix[twin, first], 0

@@ -35,15 +35,15 @@ class Arrays:
 
     @classmethod
     def of(cls, space: Space, function: Function) -> Arrays:
-        """Flatten a function of `space.x`."""
+        """Copy a function of `space.x` out of oxidd."""
         entries = {space.false: 0, space.true: 1}
         root = entries.setdefault(function, 2)
         pending = [function] if root == 2 else []
         levels = [len(space.order) * space.copies] * 2
         children = [0, 0, 1, 1]
-        for each in pending:
-            levels.append(each.node_level() or 0)
-            for child in each.cofactors() or ():
+        for branch in pending:
+            levels.append(branch.node_level() or 0)
+            for child in branch.cofactors() or ():
                 unseen = len(entries)
                 entry = entries.setdefault(child, unseen)
                 if entry == unseen:
@@ -190,8 +190,8 @@ class Arrays:
         def through(children: Indices, level: int) -> NDArray[np.object_]:
             reached = sizes[children]
             skipped = np.where(children == 0, 0, self.level[children] - level - 1)
-            for step in range(skipped.max()):
-                reached[skipped > step] |= reached[skipped > step] << 1
+            for passed in range(skipped.max()):
+                reached[skipped > passed] |= reached[skipped > passed] << 1
             return reached
 
         for level, span in self.layers:

@@ -137,7 +137,7 @@ class CoreDiagrams:
             return [{key: self.sound | intact[key] for key in space.order}]
         groups = []
         waiting = self._in_sound_subset(space.true)
-        while any(each.satisfiable() for each in waiting.values()):
+        while any(member.satisfiable() for member in waiting.values()):
             earlier = holds_first = space.false
             for key, member in waiting.items():
                 holds_first |= member & ~earlier & self._y[key]

@@ -52,7 +52,7 @@ class Component:
         behind: dict[Function, list[Function]] = {}
         for key, gate in gates.items():
             behind.setdefault(gate, []).append(self._space.x[key])
-        return self._space.any(gate & self._space.any(each) for gate, each in behind.items())
+        return self._space.any(gate & self._space.any(nodes) for gate, nodes in behind.items())
 
     def _shrink(
         self, start: Members, helpers: Members, *, others_help: bool

@@ -14,7 +14,7 @@ from fbasmon.analysis.diagrams.space import Condition, Function, Space
 from fbasmon.model.fbas import Fbas, components
 
 _CACHE = 1 << 18
-_SMALL = 20_000  # entries of a diagram that is still quick to flatten
+_SMALL = 20_000  # entries of a diagram that is still quick to copy into arrays
 _WORTH_TUNING = 80_000
 
 
@@ -66,7 +66,7 @@ class NetworkDiagrams:
         space = self._space
         intact = dict.fromkeys(self._fbas, space.false)
         for group in self._core.intact_groups:
-            moved = {each: self._core.arrays(each).build(space) for each in set(group.values())}
+            moved = {gate: self._core.arrays(gate).build(space) for gate in set(group.values())}
             gates = {key: moved[function] for key, function in group.items()}
             for component in self._components:
                 gates |= component.intact({k: space.x[k] & gates[k] for k in component.trusted})
@@ -88,7 +88,7 @@ def _pieces(space: Space, conditions: Iterable[Condition], limit: int) -> Iterat
     position = {key: at for at, key in enumerate(space.order)}
     piece = space.true
     for _, condition in sorted(
-        conditions, key=lambda each: max(map(position.__getitem__, each[0]))
+        conditions, key=lambda pair: max(map(position.__getitem__, pair[0]))
     ):
         piece &= condition
         if piece.node_count() > limit:

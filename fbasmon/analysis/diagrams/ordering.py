@@ -8,7 +8,7 @@ from fbasmon.model.fbas import Fbas, Graph, components, trust_graph
 def clustered(fbas: Fbas, keys: tuple[str, ...]) -> list[str]:
     """Order one component so that the members of an inner set stand side by side."""
     among = frozenset(keys)
-    listings = Counter(each.listed & among for key in keys for each in fbas[key].walk())
+    listings = Counter(part.listed & among for key in keys for part in fbas[key].walk())
     cluster = {key: [key] for key in keys}
     rank = {key: at for at, key in enumerate(sorted(keys, key=lambda key: (fbas[key], key)))}
     for listed in [*sorted(listings, key=lambda s: (len(s), -listings[s], sorted(s))), among]:

@@ -1,4 +1,4 @@
-"""The conjunction of two arrays diagrams, for results too large to build in oxidd and flatten."""
+"""The conjunction of two diagrams as arrays, for results too large to build in oxidd and copy."""
 
 from collections import defaultdict
 
@@ -36,9 +36,9 @@ def _expand(first: Arrays, second: Arrays) -> tuple[list[tuple[int, int]], Indic
         pairs, by_level = _pack(left, right), np.argsort(level, kind="stable")
         counts = np.bincount(level)
         ends = np.cumsum(counts)
-        for each in np.flatnonzero(counts).tolist():
-            chosen = by_level[ends[each] - counts[each] : ends[each]]
-            waiting[each].append((pairs[chosen], numbers[chosen]))
+        for used in np.flatnonzero(counts).tolist():
+            chosen = by_level[ends[used] - counts[used] : ends[used]]
+            waiting[used].append((pairs[chosen], numbers[chosen]))
 
     send(np.array([first.root], np.int32), np.array([second.root], np.int32))
     layers, arrivals, numbered = [], [], 2

@@ -68,8 +68,8 @@ class Space:
         return self._thresholds[threshold, operands]
 
     def _count(self, threshold: int, operands: Sequence[Function]) -> Function:
-        threshold -= sum(each.valid() for each in operands)
-        weights = Counter(each for each in operands if each.node_level() is not None)
+        threshold -= sum(operand.valid() for operand in operands)
+        weights = Counter(operand for operand in operands if operand.node_level() is not None)
         seen, total = 0, weights.total()
         if not 0 < threshold <= total:
             return self.true if threshold <= 0 else self.false
@@ -96,15 +96,15 @@ class Space:
         return {key: build(fbas[key]) for key in keys}
 
     def _at_least_switched(self, threshold: int, members: list[Function | Switch]) -> Function:
-        gates = Counter(each.gate for each in members if isinstance(each, Switch))
+        gates = Counter(member.gate for member in members if isinstance(member, Switch))
         shared = next(
             (gate for gate, uses in gates.most_common(1) if uses >= _WORTH_FACTORING), None
         )
 
         def count(side: Literal["on", "off"]) -> Function:
-            return self.at_least(threshold, (_resolve(each, shared, side) for each in members))
+            return self.at_least(threshold, (_resolve(member, shared, side) for member in members))
 
-        # Counting with the gate inside would walk all of it again at every step of the table.
+        # Counting with the gate inside would walk all of it again at every cell of the table.
         return count("on") if shared is None else shared.ite(count("on"), count("off"))
 
     def demands(self, fbas: Fbas, members: Members, present: Members) -> list[Condition]:
@@ -122,7 +122,7 @@ class Space:
     ) -> Function:
         """Put other functions in the place of some nodes' variables, by default those of `x`."""
         variables = copy or self.x
-        pairs = [(variables[key].node_var() or 0, each) for key, each in replacements.items()]
+        pairs = [(variables[key].node_var() or 0, new) for key, new in replacements.items()]
         return function.substitute(BDDFunction.make_substitution(pairs))
 
 

@@ -25,9 +25,9 @@ class _Estimate:
         # Each counter: the nodes it counts, and the nodes it waits for before it can be forgotten.
         counters = {(frozenset([key]), fbas[key].listed | {key}) for key in keys}
         counters |= {
-            (frozenset(each.validators), each.listed)
+            (frozenset(part.validators), part.listed)
             for quorum_set in set(fbas.values())
-            for each in quorum_set.walk()
+            for part in quorum_set.walk()
         }
         rows = sorted(
             ([k in counted for k in keys], [k in awaited for k in keys])
@@ -56,7 +56,7 @@ class _Estimate:
         while not best > 0.98 * previous:
             previous = best
             for node in tuple(order):
-                others = [each for each in order if each != node]
+                others = [other for other in order if other != node]
                 above = np.zeros((2, size, size), dtype=bool)
                 above[:, :, others] = np.tri(size, size - 1, -1, dtype=bool)
                 above[1, :, node] = True
