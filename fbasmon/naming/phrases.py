@@ -1,18 +1,19 @@
-"""Naming sets of nodes as briefly as an operator would."""
+"""Naming sets of nodes as briefly as an operator would, and chances as people say them."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from decimal import Decimal
 
-from fbasmon.model.figures import Unit
 from fbasmon.model.groups import Grouping
 from fbasmon.model.ownership import filled
-from fbasmon.model.result import Margin
+from fbasmon.model.result import Margin, Unit
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.naming.names import Names
-from fbasmon.util.text import listing, plural
+from fbasmon.util.text import count, listing, percent, plural
 
 _SHOWN = 6
+_LARGE_NUMBERS = {"trillion": 10**12, "billion": 10**9, "million": 10**6}
 
 
 class Phrases(Names):
@@ -90,6 +91,17 @@ class Phrases(Names):
         if unit == "nodes":
             return self.who(members)
         return listing(_in_order(self.group(unit, group) for group in members))
+
+
+def chance(probability: float) -> str:
+    """Return `12 %`, or below one per cent `1 in 340` and `1 in 17 million`."""
+    if not 0 < probability < 0.01:
+        return percent(probability)
+    odds = int(Decimal(f"{1 / Decimal(probability):.1e}"))
+    for word, number in _LARGE_NUMBERS.items():
+        if number <= odds < 1000 * number:
+            return f"1 in {odds / number:g} {word}"
+    return f"1 in {count(odds)}"
 
 
 def _in_order(names: Iterable[str]) -> list[str]:
