@@ -6,6 +6,7 @@ from typing import Literal, cast, get_args
 from fbasmon.analysis.figures.task import ScopeName, Task
 from fbasmon.engine import plan
 from fbasmon.engine.job import run_here
+from fbasmon.engine.memory import reservable
 from fbasmon.model.fbas import greatest_quorum
 from fbasmon.model.options import Options
 from fbasmon.model.result import Centrality, Result
@@ -40,7 +41,7 @@ def centrality(
     if not selection.core:
         raise FbasmonError("The network has no quorum, so no node has a centrality.")
     name: ScopeName = scope if len(selection.network) > len(selection.core) else "core"
-    task = Task(selection.core, selection.network, options)
+    task = Task(selection.core, selection.network, options, room=reservable(options.memory))
     values = run_here(task, plan.centrality_jobs(name)).values
     return cast(
         Centrality, {m: values[f"{name}.centrality.{m}"] for m in Centrality.__annotations__}

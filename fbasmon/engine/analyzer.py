@@ -7,10 +7,10 @@ from contextlib import suppress
 
 from fbasmon.analysis.figures import intersection
 from fbasmon.analysis.figures.task import Task
-from fbasmon.analysis.solver import UndecidedError
 from fbasmon.engine import plan
 from fbasmon.engine.assembly import WITHOUT_A_QUORUM, assemble, assemble_live
-from fbasmon.engine.job import Job, JobResults
+from fbasmon.engine.job import Job, JobResults, UnfinishedError
+from fbasmon.engine.memory import reservable
 from fbasmon.engine.supervisor import Progress, Supervisor
 from fbasmon.model.fbas import restrict
 from fbasmon.model.live import Live
@@ -19,10 +19,7 @@ from fbasmon.model.result import UNITS, Parameters, Result
 from fbasmon.model.selection import Selection, select
 from fbasmon.model.snapshot import Snapshot
 
-VERSION = 1
-"""Raise this when any figure can come out differently, so that stored results are not reused."""
-
-Runner = Callable[[Task, Sequence[Job]], JobResults]
+Runner = Callable[[Task, Sequence[Job[Task]]], JobResults]
 
 
 def analyze(
@@ -35,12 +32,14 @@ def analyze(
 
 def analyze_with(run: Runner, snapshot: Snapshot, options: Options) -> Result:
     """Analyse, leaving it to `run` where the jobs are done."""
+    from fbasmon.analysis.solver import UndecidedError
+
     selection = select(snapshot.quorum_sets, options.anchors, whole=options.whole)
-    task = Task.of(snapshot, selection.core, selection.network, options)
+    task = Task.of(snapshot, selection.core, selection.network, options, reservable(options.memory))
     if task.core:
         urgent = {}
         with suppress(UndecidedError):
-            urgent[plan.DISJOINT_QUORUMS] = intersection.quickly(task.core)
+            urgent[intersection.DISJOINT_QUORUMS] = intersection.quickly(task.core)
         results = run(task, plan.jobs(task, decided=bool(urgent)))
         results.values |= urgent
     else:
@@ -51,17 +50,17 @@ def analyze_with(run: Runner, snapshot: Snapshot, options: Options) -> Result:
 def live_figures(snapshot: Snapshot, result: Result, options: Options) -> Live:
     """Return the live figures of a snapshot whose configured network gave `result`."""
     core = restrict(snapshot.quorum_sets, result["core"]["nodes"])
-    task = Task.of(snapshot, core, core, options)
+    task = Task.of(snapshot, core, core, options, reservable(options.memory))
     if task.down:
         results = Supervisor(options.budget, options.memory).run(task, plan.live_jobs(task))
     else:
         # With no outage in the core, they are the margins as configured.
         results = JobResults()
-        reasons = {each["what"]: each["why"] for each in result["missing"]}
+        gaps = {gap["what"]: gap for gap in result["missing"]}
         for grouping in UNITS:
             path, pair = f"margins.{grouping}.blocking", result["margins"][grouping]
-            if path in reasons:
-                results.reasons[path] = reasons[path]
+            if gap := gaps.get(path):
+                results.unfinished[path] = UnfinishedError(gap.get("reason", "time"), gap["why"])
             elif pair:
                 results.values[path] = pair["blocking"]
     return assemble_live(task, results)
@@ -70,7 +69,7 @@ def live_figures(snapshot: Snapshot, result: Result, options: Options) -> Live:
 def fingerprint(snapshot: Snapshot, options: Options) -> str:
     """Return a digest of all that a complete result depends on, besides the snapshot."""
     selection = select(snapshot.quorum_sets, options.anchors, whole=options.whole)
-    inputs = [VERSION, options.depth, _parameters(selection, options)]
+    inputs = [plan.VERSION, options.depth, _parameters(selection, options)]
     return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
 
 

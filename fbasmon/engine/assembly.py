@@ -5,10 +5,10 @@ from copy import deepcopy
 from typing import Any, cast
 
 from fbasmon.analysis.centrality.concentration import effective_organizations
+from fbasmon.analysis.figures.intersection import DISJOINT_QUORUMS
 from fbasmon.analysis.figures.risk import failure_probabilities
 from fbasmon.analysis.figures.task import Task
-from fbasmon.engine.job import JobResults
-from fbasmon.engine.plan import DISJOINT_QUORUMS
+from fbasmon.engine.job import JobResults, UnfinishedError
 from fbasmon.model.live import Live
 from fbasmon.model.result import (
     MEASURES,
@@ -46,7 +46,7 @@ def assemble(
     results: JobResults,
 ) -> Result:
     """Return the result. A figure that is not in the results is None."""
-    values, reasons = _with_copies(task, results.values), _with_copies(task, results.reasons)
+    values, reasons = _with_copies(task, results.values), _with_copies(task, results.unfinished)
     verdict, pair = selection.verdict, values.pop(DISJOINT_QUORUMS, None)
     undecided = reasons.pop(DISJOINT_QUORUMS, None)
     if pair:
@@ -95,7 +95,7 @@ def assemble_live(task: Task, results: JobResults) -> Live:
     """Return the live margins alone, and what is missing of them."""
     shell = {"margins": {"live": _blank_live(task)}}
     _fill(shell, _only_live(_with_copies(task, results.values)))
-    missing = _missing(_only_live(_with_copies(task, results.reasons)))
+    missing = _missing(_only_live(_with_copies(task, results.unfinished)))
     return Live(cast(LiveMargins | None, shell["margins"]["live"]), missing)
 
 
@@ -140,7 +140,7 @@ def _fill(document: dict[str, Any], values: Mapping[str, object]) -> None:
         holder[name] = deepcopy(value)
 
 
-def _missing(reasons: Mapping[str, str]) -> list[Missing]:
+def _missing(reasons: Mapping[str, UnfinishedError]) -> list[Missing]:
     # The live margins come last, since the store keeps them apart and appends them.
     paths = sorted(reasons, key=lambda path: path.startswith("margins.live."))
-    return [{"what": path, "why": reasons[path]} for path in paths]
+    return [reasons[path].missing(path) for path in paths]

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from fbasmon.analysis.figures import intersection
 from fbasmon.analysis.figures.task import Task
 from fbasmon.analysis.solver import UndecidedError
-from fbasmon.engine.plan import DISJOINT_QUORUMS, verdict_jobs
+from fbasmon.engine.memory import reservable
+from fbasmon.engine.plan import verdict_jobs
 from fbasmon.engine.supervisor import Supervisor
 from fbasmon.model.cascade import Fall, cascade
 from fbasmon.model.fbas import (
@@ -62,10 +63,10 @@ def impact(
         try:
             return intersection.quickly(fbas)
         except UndecidedError:
-            results = supervisor.run(Task(fbas, options=options), verdict_jobs())
-        if results.reasons:
-            raise UndecidedError(results.reasons[DISJOINT_QUORUMS])
-        pair: QuorumPair | None = results.values[DISJOINT_QUORUMS]
+            results = supervisor.run(Task(fbas, room=reservable(options.memory)), verdict_jobs())
+        if results.unfinished:
+            raise UndecidedError(results.unfinished[intersection.DISJOINT_QUORUMS].why)
+        pair: QuorumPair | None = results.values[intersection.DISJOINT_QUORUMS]
         return pair
 
     missing: list[Missing] = []

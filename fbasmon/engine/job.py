@@ -1,47 +1,61 @@
 """A unit of work, and what came of a list of them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from importlib import import_module
-from typing import Any
+from typing import Any, Generic, TypeVar
+
+from fbasmon.model.result import Missing, Reason
+
+T = TypeVar("T")
 
 
-@dataclass(frozen=True)
-class Job:
-    """A generator function that takes the task and `arguments`, and yields (name, value)."""
+@dataclass(frozen=True, eq=False)
+class Job(Generic[T]):
+    """A generator that takes what all jobs of a list share, and yields (name, value)."""
 
     label: str
-    function: str
-    """`module:name`, so that only a worker has to import it."""
+    compute: Callable[[T], Iterable[tuple[str, object]]]
+    """It travels to a worker by pickle: a module's function, or a `partial` of one."""
     yields: tuple[str, ...]
-    arguments: tuple[object, ...] = ()
-    after: "Job | None" = None
+    after: Job[T] | None = None
     """The job whose work this one reuses, and could not outrun."""
     fallback: bool = False
     """Another method for an earlier job's names, tried if that stalls. The first answer stands."""
 
-    def run(self, task: object) -> Iterator[tuple[str, Any]]:
-        """Do the job in this process."""
-        module, name = self.function.split(":")
-        yield from getattr(import_module(module), name)(task, *self.arguments)
+
+class UnfinishedError(Exception):
+    """A job gave no answer. `why` says so in a sentence for the user."""
+
+    def __init__(self, reason: Reason, why: str) -> None:
+        super().__init__(reason, why)
+        self.reason, self.why = reason, why
+
+    def __str__(self) -> str:
+        return self.why
+
+    def missing(self, what: str) -> Missing:
+        """Return the entry of `missing` for a figure that this cost."""
+        return {"what": what, "why": self.why}
 
 
 @dataclass
 class JobResults:
-    """The values that were computed, and the reason for each that was not."""
+    """The values that were computed, and what stopped each that was not."""
 
     values: dict[str, Any] = field(default_factory=dict)
-    reasons: dict[str, str] = field(default_factory=dict)
+    unfinished: dict[str, UnfinishedError] = field(default_factory=dict)
 
     def has(self, names: Iterable[str]) -> bool:
         """Whether all these values are in."""
         return all(name in self.values for name in names)
 
 
-def run_here(task: object, jobs: Sequence[Job]) -> JobResults:
+def run_here(task: T, jobs: Sequence[Job[T]]) -> JobResults:
     """Do the jobs one after another in this process, with no limit."""
     results = JobResults()
     for job in jobs:
         if not results.has(job.yields):
-            results.values = dict(job.run(task)) | results.values
+            results.values = dict(job.compute(task)) | results.values
     return results

@@ -34,7 +34,8 @@ class Worker:
 
     def __init__(self) -> None:
         self.ready = False
-        self.job: Job | None = None
+        self.job: Job[Any] | None = None
+        self.task: object = None
         self.started: float | None = None
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _BOOT],

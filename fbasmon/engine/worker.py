@@ -10,7 +10,7 @@ from importlib import import_module
 
 from fbasmon.util.errors import FbasmonError
 
-_LIBRARIES = "fbasmon.analysis.figures.scope"  # imports all that the jobs need
+_LIBRARIES = ("fbasmon.analysis.centrality.intactness", "fbasmon.analysis.diagrams.network")
 _SET_PARENT_DEATH_SIGNAL = 1  # from <linux/prctl.h>
 _LONGEST_ALARM = 2**31 - 1
 
@@ -27,21 +27,24 @@ def main() -> None:
         pickle.dump(message, replies)
         replies.flush()
 
-    import_module(_LIBRARIES)
+    for library in _LIBRARIES:
+        import_module(library)
     reply("ready")
-    task, seconds = pickle.load(sys.stdin.buffer)
+    seconds = pickle.load(sys.stdin.buffer)
     if sys.platform != "win32":
         signal.alarm(min(math.ceil(seconds) + 5, _LONGEST_ALARM))
+    task = None
     while True:
-        job = pickle.load(sys.stdin.buffer)
+        compute, *new_task = pickle.load(sys.stdin.buffer)
+        task = new_task[0] if new_task else task
         try:
-            for name, value in job.run(task):
+            for name, value in compute(task):
                 reply("value", name, value)
         except MemoryError:
             reply("out of memory")
         except FbasmonError as error:
-            reply("failed", str(error))
+            reply("failed", "precision", str(error))
         except Exception as error:
-            reply("failed", f"the computation failed ({error!r}); please report this")
+            reply("failed", "error", f"the computation failed ({error!r}); please report this")
         else:
             reply("done")

@@ -24,15 +24,19 @@ def waves(fbas: Fbas, among: Iterable[str]) -> Iterator[set[str]]:
         users.setdefault(fbas[key], []).append(key)
     listing: dict[str, list[QuorumSet]] = {}
     suspects = set(users)
-    while failing := [each for each in suspects if not each.satisfied_by(remaining)]:
-        wave = {key for each in failing for key in users.pop(each)}
+    while failing := [
+        quorum_set for quorum_set in suspects if not quorum_set.satisfied_by(remaining)
+    ]:
+        wave = {key for quorum_set in failing for key in users.pop(quorum_set)}
         yield wave
         if not listing:
-            for each in users:
-                for key in each.listed & remaining:
-                    listing.setdefault(key, []).append(each)
+            for quorum_set in users:
+                for key in quorum_set.listed & remaining:
+                    listing.setdefault(key, []).append(quorum_set)
         remaining -= wave
-        suspects = {each for key in wave for each in listing.get(key, ()) if each in users}
+        suspects = {
+            quorum_set for key in wave for quorum_set in listing.get(key, ()) if quorum_set in users
+        }
 
 
 def minimal_quorum(fbas: Fbas, among: Iterable[str]) -> frozenset[str]:
@@ -52,7 +56,7 @@ def delete(fbas: Fbas, deleted: Set[str]) -> dict[str, QuorumSet]:
         if quorum_set.satisfied_by(deleted):
             return QuorumSet(0)
         validators = tuple(key for key in quorum_set.validators if key not in deleted)
-        inner = tuple(each for each in map(without, quorum_set.inner) if each.threshold > 0)
+        inner = tuple(part for part in map(without, quorum_set.inner) if part.threshold > 0)
         granted = quorum_set.size - len(validators) - len(inner)
         return QuorumSet(quorum_set.threshold - granted, validators, inner)
 
@@ -106,7 +110,7 @@ def twins(fbas: Fbas) -> list[list[str]]:
     Swapping two of them changes nothing, so a figure computed for one holds for all.
     """
     places: dict[str, list[int]] = {key: [] for key in fbas}
-    lists = {each.validators for quorum_set in set(fbas.values()) for each in quorum_set.walk()}
+    lists = {part.validators for quorum_set in set(fbas.values()) for part in quorum_set.walk()}
     for place, validators in enumerate(lists):
         for key in validators:
             places[key].append(place)

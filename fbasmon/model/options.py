@@ -35,6 +35,8 @@ class Options:
     """Megabytes."""
     depth: Depth = "network"
     """The last stage to compute. Later figures are `None` without being `missing`."""
+    estimate: bool = False
+    """Give `estimates` even where the exact figures fit the budget."""
 
     def __post_init__(self) -> None:
         _require(not isinstance(self.anchors, str), "anchors", "a collection of keys")

@@ -1,10 +1,11 @@
 """The result of an analysis, exactly as `analyze --json` prints it.
 
 Counts are decimal strings, since they pass 2⁵³. Lists of keys are sorted. `None` means that a
-figure is undefined or, if `missing` names it, that it could not be computed.
+figure is undefined or, if `missing` names it, that it could not be computed. A key
+that is `NotRequired` may be absent from a stored result, and is then not known.
 """
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 Verdict = Literal["holds", "stray-quorum", "split", "no-quorum", "unknown"]
 Measure = Literal["te", "ts", "qe", "qs", "il", "hl"]
@@ -12,6 +13,8 @@ MEASURES: tuple[Measure, ...] = ("te", "ts", "qe", "qs", "il", "hl")
 Unit = Literal["nodes", "organizations", "countries", "isps"]
 UNITS: tuple[Unit, ...] = ("nodes", "organizations", "countries", "isps")
 """What a margin counts."""
+Reason = Literal["time", "memory", "precision", "died", "error"]
+"""Why a figure is missing. The last two say nothing of the network, and may not happen again."""
 
 Scores = dict[str, float]
 BySize = dict[str, str]
@@ -79,6 +82,8 @@ class Core(Scope):
     most_central_minimal_quorum: QuorumCentrality | None
     dset_diagram: Diagram | None
     """True for the non-empty sets of core nodes whose complement is a DSet of the core."""
+    critical_groups: NotRequired[list[list[str]] | None]
+    """The groups that could split the core by misconfiguration alone. `None` if it is split."""
 
 
 class CoreSelection(TypedDict):
@@ -122,6 +127,13 @@ class LiveMargins(TypedDict):
     isps: LiveMarginPair | None
 
 
+class HistoryMargins(TypedDict):
+    """The fewest publishers of history in any quorum. Size 0 means that some quorum has none."""
+
+    nodes: Margin | None
+    organizations: Margin | None
+
+
 class Margins(TypedDict):
     """A grouping is `None` if no core node has such a group; `live` if none reports its state."""
 
@@ -130,12 +142,59 @@ class Margins(TypedDict):
     countries: MarginPair | None
     isps: MarginPair | None
     live: LiveMargins | None
+    history: NotRequired[HistoryMargins | None]
+    """`None` if the source says nothing of archives."""
+
+
+class LiveExposure(TypedDict):
+    """The further failures that would halt one node, once those not validating are down."""
+
+    nodes: LiveMarginPair
+    organizations: LiveMarginPair | None
+
+
+class Exposure(TypedDict):
+    """One node's own margins. `live` is `None` unless the source says that it is validating."""
+
+    nodes: MarginPair
+    organizations: MarginPair | None
+    live: LiveExposure | None
 
 
 class Concentration(TypedDict):
-    """1/Σs² over the organizations' shares s of a measure. A node with none stands alone."""
+    """1/Σs² over the groups' shares s of a measure. A node with none stands alone."""
 
     effective_organizations: float | None
+    effective_isps: NotRequired[float | None]
+    effective_countries: NotRequired[float | None]
+
+
+class Interval(TypedDict):
+    """An estimate, and the range that holds the exact figure 95 times in 100."""
+
+    value: float
+    low: float
+    high: float
+
+
+class EstimatedCentrality(TypedDict):
+    """Scores by key."""
+
+    il: dict[str, Interval] | None
+    hl: dict[str, Interval] | None
+
+
+class EstimatedScope(TypedDict):
+    """The figures of a scope that can be estimated."""
+
+    centrality: EstimatedCentrality
+
+
+class Estimates(TypedDict):
+    """Figures from `samples` random failures. Each has the path of the exact one."""
+
+    samples: int
+    core: EstimatedScope
 
 
 class RiskCurves(TypedDict):
@@ -181,6 +240,7 @@ class Missing(TypedDict):
 
     what: str
     why: str
+    reason: NotRequired[Reason]
 
 
 class Result(TypedDict):
@@ -196,6 +256,10 @@ class Result(TypedDict):
     margins: Margins
     concentration: dict[Measure, Concentration]
     risk: Risk
+    exposure: NotRequired[dict[str, Exposure] | None]
+    """For each node of the network."""
+    estimates: NotRequired[Estimates | None]
+    """`None` unless `il` or `hl` of the core is missing, or estimates were asked for."""
     parameters: Parameters
     warnings: list[ResultWarning]
     missing: list[Missing]

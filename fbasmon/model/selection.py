@@ -53,19 +53,19 @@ def select(quorum_sets: Fbas, anchors: Collection[str] = (), *, whole: bool = Fa
 
     graph = trust_graph(fbas)
     trusted_by, contested = reverse(graph), frozenset().union(*candidates)
-    anchored = {each: len(set(each).intersection(anchors)) for each in candidates}
+    anchored = {part: len(set(part).intersection(anchors)) for part in candidates}
     most_anchors = max(anchored.values())
     following = {
-        each: greatest_quorum(fbas, (reachable(trusted_by, each) - contested).union(each))
-        for each in candidates
-        if anchored[each] == most_anchors
+        part: greatest_quorum(fbas, (reachable(trusted_by, part) - contested).union(part))
+        for part in candidates
+        if anchored[part] == most_anchors
     }
-    chosen = min(following, key=lambda each: (-len(following[each]), each))
-    others = sorted(each for each in candidates if each != chosen)
-    tied = [each for each in following if len(following[each]) == len(following[chosen])]
+    chosen = min(following, key=lambda part: (-len(following[part]), part))
+    others = sorted(part for part in candidates if part != chosen)
+    tied = [part for part in following if len(following[part]) == len(following[chosen])]
 
     trusted = reachable(graph, chosen)
-    forks = [each for each in others if each[0] in trusted or anchored[each] or each in tied]
+    forks = [part for part in others if part[0] in trusted or anchored[part] or part in tied]
     reason: CoreSelection
     if len(following) == 1:
         reason = {"by": "anchors", "note": None}

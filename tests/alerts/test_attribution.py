@@ -7,7 +7,6 @@ import pytest
 from fbasmon import sources
 from fbasmon.alerts import attribution
 from fbasmon.engine import supervisor, trials
-from fbasmon.engine.job import run_here
 from tests.alerts.networks import (
     GOOD,
     TRUST,
@@ -34,10 +33,10 @@ def analyses(monkeypatch, _no_time_for_causes):
         def __init__(self, seconds, _megabytes):
             self.seconds = seconds
 
-        def run(self, task, jobs):
-            snapshots, options = task
+        def stream(self, _label, work):
+            snapshots, options = work.args
             asked.extend((options.depth, self.seconds) for _ in snapshots)
-            return run_here(task, jobs)
+            return work()
 
     monkeypatch.setattr(attribution, "MOST_SECONDS", 100)
     monkeypatch.setattr(trials, "Supervisor", Unhurried)

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import time
 from dataclasses import replace
+from functools import partial
 
 import psutil
 import pytest
@@ -43,7 +44,7 @@ def fail(task, name):
 
 
 def job(function, name, **more):
-    return Job(name, f"{__name__}:{function.__name__}", (name,), (name,), **more)
+    return Job(name, partial(function, name=name), (name,), **more)
 
 
 def at(result, path):
@@ -57,15 +58,15 @@ def test_a_stalled_job_does_not_cost_the_jobs_behind_it():
     jobs = [slow, job(answer, "dependent", after=slow), job(answer, "quick")]
     results = Supervisor(8, 2000).run("ok", jobs)
     assert results.values == {"quick": "ok"}
-    assert results.reasons.keys() == {"slow", "dependent"}
-    assert "8 s" in results.reasons["slow"]
+    assert results.unfinished.keys() == {"slow", "dependent"}
+    assert "8 s" in results.unfinished["slow"].why
 
 
 @pytest.mark.parametrize("first", [stall, fail])
 def test_a_fallback_answers_for_a_job_that_stalls_or_fails(first):
     jobs = [job(first, "figure"), job(answer, "figure", fallback=True)]
     results = Supervisor(100, 2000).run("ok", jobs)
-    assert (results.values, results.reasons) == ({"figure": "ok"}, {})
+    assert (results.values, results.unfinished) == ({"figure": "ok"}, {})
 
 
 def test_stalled_jobs_cannot_keep_a_fallback_out():
@@ -94,8 +95,8 @@ def test_a_lost_job_gives_its_reason_and_the_rest_is_kept(function, reason):
     jobs = [job(answer, "before"), lost, job(answer, "dependent", after=lost), job(answer, "after")]
     results = Supervisor(100, 500).run("ok", jobs)
     assert results.values == {"before": "ok", "after": "ok"}
-    assert reason in results.reasons["lost"]
-    assert results.reasons["dependent"] == results.reasons["lost"]
+    assert reason in results.unfinished["lost"].why
+    assert results.unfinished["dependent"] == results.unfinished["lost"]
 
 
 def test_workers_give_the_same_result_as_this_process():

@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from fbasmon.analysis.centrality import quorums as quorum_centrality
-from fbasmon.analysis.centrality.linear import rounded
 from fbasmon.analysis.figures.task import Figures, Task
 from fbasmon.model.result import BySize
+
+SetKind = Literal["quorum", "blocking_set", "splitting_set"]
 
 _EXAMPLES = 3  # of each of this many sizes
 
@@ -16,7 +16,7 @@ def top_tier(task: Task) -> Figures:
     yield "top_tier", diagrams.members(diagrams.minimal(diagrams.holds_quorum))
 
 
-def minimal_sets(task: Task, kind: Literal["quorum", "blocking_set", "splitting_set"]) -> Figures:
+def minimal_sets(task: Task, kind: SetKind) -> Figures:
     """Yield how many minimal sets there are of each size, and a few of the smallest."""
     diagrams = task.diagrams
     if kind == "splitting_set":
@@ -27,13 +27,16 @@ def minimal_sets(task: Task, kind: Literal["quorum", "blocking_set", "splitting_
     counts = arrays.count_by_size()
     yield f"core.minimal_{kind}s", _by_size(counts)
     examples = [
-        each for size in list(counts)[:_EXAMPLES] for each in arrays.examples(size, _EXAMPLES)
+        keys for size in list(counts)[:_EXAMPLES] for keys in arrays.examples(size, _EXAMPLES)
     ]
     yield f"core.minimal_{kind}_examples", examples
 
 
 def most_central(task: Task) -> Figures:
     """Yield the minimal quorum whose members have the highest sum of `qe`."""
+    from fbasmon.analysis.centrality import quorums as quorum_centrality
+    from fbasmon.analysis.centrality.linear import rounded
+
     diagrams = task.diagrams
     order = diagrams.space.order
     qe = quorum_centrality.eigenvector(order, diagrams.arrays(diagrams.closed).cooccurrence())
@@ -57,7 +60,7 @@ def dsets(task: Task) -> Figures:
     counts = {everyone - size: number for size, number in kept.items()} | {everyone: 1}
     yield "core.dsets_by_size", _by_size(counts)
     smallest = sound.examples(min(kept), _EXAMPLES) if kept else []
-    yield "core.largest_dsets", [sorted(task.core.keys() - each) for each in smallest]
+    yield "core.largest_dsets", [sorted(task.core.keys() - rest) for rest in smallest]
     yield "core.dset_diagram", sound.export()
 
 

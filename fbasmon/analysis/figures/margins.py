@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from typing import Literal
 
-from fbasmon.analysis import solver
 from fbasmon.analysis.figures.task import Figures, Task
 from fbasmon.model.result import Margin
 
@@ -27,6 +26,8 @@ def by_diagram(task: Task, path: str, kind: Kind, grouping: str, down: frozenset
 
 def by_solver(task: Task, path: str, kind: Kind, grouping: str, down: frozenset[str]) -> Figures:
     """Yield the same margin without a diagram."""
+    from fbasmon.analysis import solver
+
     group_of = task.group_of(grouping)
     if kind == "blocking":
         chosen = solver.smallest_blocking_set(task.core, group_of, down)

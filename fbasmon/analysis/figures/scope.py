@@ -1,16 +1,13 @@
 """The figures that both the core and the network have: counts and centralities."""
 
-from fbasmon.analysis.centrality import graph as graph_centrality
-from fbasmon.analysis.centrality import intactness as intactness_centrality
-from fbasmon.analysis.centrality import quorums as quorum_centrality
-from fbasmon.analysis.diagrams.core import CoreDiagrams
-from fbasmon.analysis.diagrams.network import NetworkDiagrams
 from fbasmon.analysis.figures.task import Figures, ScopeName, Task
 from fbasmon.model.fbas import quorum_components
 
 
 def trust_graph(task: Task, scope: ScopeName) -> Figures:
     """Yield `te`, `ts` and PageRank."""
+    from fbasmon.analysis.centrality import graph as graph_centrality
+
     fbas = task.scope(scope)
     yield f"{scope}.centrality.ts", graph_centrality.subgraph(fbas)
     yield f"{scope}.centrality.pagerank", graph_centrality.pagerank(fbas)
@@ -19,6 +16,8 @@ def trust_graph(task: Task, scope: ScopeName) -> Figures:
 
 def quorums(task: Task, scope: ScopeName) -> Figures:
     """Yield the number of quorums, `qe` and `qs`."""
+    from fbasmon.analysis.centrality import quorums as quorum_centrality
+
     if scope == "core":
         arrays = task.diagrams.arrays(task.diagrams.closed)
     else:
@@ -42,17 +41,16 @@ def dsets(task: Task, scope: ScopeName) -> Figures:
 
 def intactness(task: Task, scope: ScopeName) -> Figures:
     """Yield `il`, `hl` and `ie`."""
-    befouled = _diagrams_for_intactness(task, scope).befouled()
+    from fbasmon.analysis.centrality import intactness as intactness_centrality
+
+    real, *rivals = quorum_components(task.core)
+    if scope == "network":
+        befouled = task.network_diagrams.befouled()
+    elif rivals or len(real) == len(task.core):
+        befouled = task.diagrams.befouled()
+    else:
+        # Taken whole, a network with one real core has the same intact nodes by a cheaper route.
+        real_core = {key: task.core[key] for key in real}
+        befouled = Task(real_core, task.core, room=task.room).network_diagrams.befouled()
     for name, scores in intactness_centrality.measures(task.scope(scope), befouled, task.options):
         yield f"{scope}.centrality.{name}", scores
-
-
-def _diagrams_for_intactness(task: Task, scope: ScopeName) -> CoreDiagrams | NetworkDiagrams:
-    if scope == "network":
-        return task.network_diagrams
-    # Taken whole, a network with one real core has the same intact nodes by the far cheaper route.
-    real, *rivals = quorum_components(task.core)
-    if rivals or len(real) == len(task.core):
-        return task.diagrams
-    core = CoreDiagrams({key: task.core[key] for key in real}, task.diagrams.room)
-    return NetworkDiagrams(task.core, core)

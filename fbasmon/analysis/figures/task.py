@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
-from fbasmon.engine.memory import reservable
 from fbasmon.model.fbas import Fbas
 from fbasmon.model.groups import GROUPINGS, groups
 from fbasmon.model.options import Options
@@ -17,6 +16,8 @@ if TYPE_CHECKING:
     from fbasmon.analysis.diagrams.core import CoreDiagrams
     from fbasmon.analysis.diagrams.network import NetworkDiagrams
 
+_ROOM = 1 << 30
+
 ScopeName = Literal["core", "network"]
 Figures = Iterator[tuple[str, object]]
 """Values by their dotted path in the result."""
@@ -24,7 +25,7 @@ Figures = Iterator[tuple[str, object]]
 
 @dataclass(frozen=True)
 class Task:
-    """The two scopes, and what is known of the core's nodes."""
+    """The two scopes, and what is known of their nodes."""
 
     core: Fbas
     network: Fbas = field(default_factory=dict)
@@ -33,18 +34,28 @@ class Task:
     """For each grouping with data, the group of each core node that has one."""
     down: frozenset[str] | None = None
     """None if no core node says whether it is validating."""
+    organizations: Mapping[str, str] = field(default_factory=dict)
+    """The organization of each node of the network that has one."""
+    validating: Mapping[str, bool] = field(default_factory=dict)
+    """For each node of the network of which the source says it."""
+    room: int = _ROOM
+    """The bytes that one diagram manager may reserve."""
 
     @classmethod
-    def of(cls, snapshot: Snapshot, core: Fbas, network: Fbas, options: Options) -> Task:
-        """Gather the core's groups and outages from the snapshot."""
+    def of(
+        cls, snapshot: Snapshot, core: Fbas, network: Fbas, options: Options, room: int = _ROOM
+    ) -> Task:
+        """Gather the groups and outages from the snapshot."""
         known: dict[str, dict[str, str]] = {"nodes": {key: key for key in core}}
         for grouping in GROUPINGS:
             group_of = groups(snapshot, grouping, options.isp_aliases)
             if in_core := {key: group_of[key] for key in core if key in group_of}:
                 known[grouping] = in_core
-        reported = any(snapshot.by_key[key].validating is not None for key in core)
-        down = snapshot.down.intersection(core) if reported else None
-        return cls(core, network, options, known, down)
+        nodes = [snapshot.by_key[key] for key in network]
+        organizations = {node.key: node.organization for node in nodes if node.organization}
+        validating = {node.key: node.validating for node in nodes if node.validating is not None}
+        down = snapshot.down.intersection(core) if validating.keys() & core else None
+        return cls(core, network, options, known, down, organizations, validating, room)
 
     def scope(self, name: ScopeName) -> Fbas:
         """Return the core or the network."""
@@ -59,7 +70,7 @@ class Task:
         """The core's diagrams. Only a worker needs them, or the libraries behind them."""
         from fbasmon.analysis.diagrams.core import CoreDiagrams
 
-        return CoreDiagrams(self.core, reservable(self.options.memory))
+        return CoreDiagrams(self.core, self.room)
 
     @cached_property
     def network_diagrams(self) -> NetworkDiagrams:
