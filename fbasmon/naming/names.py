@@ -23,7 +23,7 @@ class Names:
 
     def __init__(self, snapshot: Snapshot, isp_aliases: Mapping[str, str] | None = None) -> None:
         self._snapshot = snapshot
-        self.groups = {each: groups(snapshot, each, isp_aliases) for each in GROUPINGS}
+        self.groups = {grouping: groups(snapshot, grouping, isp_aliases) for grouping in GROUPINGS}
 
     def node(self, key: str) -> str:
         """The node's name, else its shortened key."""

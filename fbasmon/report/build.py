@@ -15,8 +15,9 @@ from fbasmon.model.history import History, Run
 from fbasmon.report.directory import Build, File, building
 from fbasmon.report.exports import downloads, feed, metrics, status
 from fbasmon.report.latest import Latest, read_latest
-from fbasmon.report.milestones import Timeline
-from fbasmon.report.pages import centrality, explorer, graph, overview, past, profiles, resilience
+from fbasmon.report.milestones import Milestones
+from fbasmon.report.pages import centrality, explorer, graph, overview, profiles, resilience
+from fbasmon.report.pages import history as history_page
 from fbasmon.report.renderer import Identity, Renderer
 from fbasmon.report.view import View
 from fbasmon.settings import Settings
@@ -59,13 +60,13 @@ def _stage(build: Build, history: History, newest: Run, settings: Settings) -> N
     renderer = Renderer(_identity(settings, history.demo))
     if not build.keep("assets", renderer.stamp):
         build.stage("assets", renderer.stamp, renderer.assets())
-    timeline = Timeline(history, build, renderer)
-    pages = {page for summary in timeline.recent(1) for page in summary.pages}
+    milestones = Milestones(history, build, renderer)
+    pages = {page for summary in milestones.recent(1) for page in summary.pages}
     latest = read_latest(history, newest, pages, settings.stale_after)
-    if not build.keep("network", timeline.stamp):
-        _, view = timeline.first_readable(reversed(timeline.runs)) or (newest, latest.view)
-        build.stage("network", timeline.stamp, _network_files(renderer, view, timeline))
-    build.stage("latest", None, _latest_files(renderer, latest, timeline))
+    if not build.keep("network", milestones.stamp):
+        _, view = milestones.first_readable(reversed(milestones.runs)) or (newest, latest.view)
+        build.stage("network", milestones.stamp, _network_files(renderer, view, milestones))
+    build.stage("latest", None, _latest_files(renderer, latest, milestones))
 
 
 def _identity(settings: Settings, demo: bool) -> Identity:
@@ -73,20 +74,20 @@ def _identity(settings: Settings, demo: bool) -> Identity:
     return Identity(title, "demo" if demo else settings.network, settings.site_url, demo)
 
 
-def _network_files(renderer: Renderer, view: View, timeline: Timeline) -> Iterator[File]:
-    yield centrality.page(renderer, view, timeline)
+def _network_files(renderer: Renderer, view: View, milestones: Milestones) -> Iterator[File]:
+    yield centrality.page(renderer, view, milestones)
     yield resilience.page(renderer, view)
     yield graph.page(renderer, view)
     yield explorer.page(renderer, view)
-    yield past.page(renderer, timeline)
-    yield from profiles.pages(renderer, view, timeline.summaries)
+    yield history_page.page(renderer, milestones)
+    yield from profiles.pages(renderer, view, milestones.summaries)
     yield renderer.page("method.html", "method.html", view=view)
-    yield feed.feed(renderer.identity, timeline)
-    yield from downloads.tables(view, timeline.summaries)
+    yield feed.feed(renderer.identity, milestones)
+    yield from downloads.tables(view, milestones.summaries)
 
 
-def _latest_files(renderer: Renderer, latest: Latest, timeline: Timeline) -> Iterator[File]:
-    yield overview.page(renderer, latest, timeline)
+def _latest_files(renderer: Renderer, latest: Latest, milestones: Milestones) -> Iterator[File]:
+    yield overview.page(renderer, latest, milestones)
     yield downloads.result(latest.view)
     yield metrics.metrics(renderer.identity, latest)
     yield status.badge(renderer.identity, latest)

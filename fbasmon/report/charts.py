@@ -103,7 +103,7 @@ def figures_over_time(
 ) -> Chart | None:
     """Return a chart of headline figures, given by their labels, with the alerts marked."""
     series = {
-        title: [_rounded(summary.figures[name].value) for summary in summaries]
+        title: [_rounded(summary.readings[name].value) for summary in summaries]
         for title, name in names.items()
     }
     return over_time(dates(summaries), series, axis, alerts=summaries)

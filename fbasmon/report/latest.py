@@ -33,5 +33,5 @@ def read_latest(
 ) -> Latest:
     """Read the newest run. Its links lead only to `pages`."""
     view = View(history.observation(run), pages)
-    alerts = sorted(history.open_alerts(), key=lambda each: -SEVERITIES.index(each.alert.severity))
+    alerts = sorted(history.open_alerts(), key=lambda item: -SEVERITIES.index(item.alert.severity))
     return Latest(run, view, history.details(run), alerts, history.run_count(), stale_after)

@@ -1,20 +1,22 @@
 """The milestones of a site. Each is read from the store once, when its page is first built."""
 
+import json
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
 
 from fbasmon.model.history import History, Run
 from fbasmon.report.directory import Build
+from fbasmon.report.judgement import judge
 from fbasmon.report.paths import PRIVATE, run_page
 from fbasmon.report.renderer import Renderer, stamp
 from fbasmon.report.summary import Summary, summarize
-from fbasmon.report.verdict import judge, main_unit
 from fbasmon.report.view import View
+from fbasmon.util.codec import from_json
 from fbasmon.util.errors import StoreError
 
 
-class Timeline:
+class Milestones:
     """Stages a page and a summary for each milestone that lacks them, and serves the summaries."""
 
     def __init__(self, history: History, build: Build, renderer: Renderer) -> None:
@@ -72,7 +74,7 @@ class Timeline:
                 details=details,
                 summary=summary,
                 judgement=judge(view),
-                unit=main_unit(view),
+                unit=view.unit,
                 **links,
             )
             self._build.stage(path, inputs, [page, (_summary_path(run), summary.encode())])
@@ -81,8 +83,8 @@ class Timeline:
     def _summary(self, run: Run) -> Summary:
         if run not in self._summaries:
             try:
-                summary = Summary.decode(run, self._build.read(_summary_path(run)))
-            except (ValueError, LookupError, TypeError):
+                summary = from_json(Summary, json.loads(self._build.read(_summary_path(run))))
+            except (ValueError, StoreError):
                 view = View(self._history.observation(run))
                 summary = summarize(run, view, self._history.details(run))
             self._summaries[run] = summary

@@ -16,16 +16,22 @@ from markupsafe import Markup
 
 from fbasmon import __version__
 from fbasmon.model.result import MEASURES
+from fbasmon.naming.margins import noun
 from fbasmon.report.directory import File
-from fbasmon.report.figures import UNITS
-from fbasmon.report.scores import MEASURE_TEXTS
-from fbasmon.report.verdict import VERDICTS
+from fbasmon.report.judgement import VERDICTS, is_bound
+from fbasmon.report.measures import MEASURE_TEXTS
 from fbasmon.report.view import Link
 from fbasmon.util import text
 from fbasmon.util.errors import FbasmonError
 
 _PACKAGE = Path(__file__).parents[1]
-_SOURCES = ("report/**/*.py", "model/*.py", "text.py")
+_SOURCES = ("report/**/*.py", "model/**/*.py", "naming/*.py", "util/text.py")
+_TITLES = {
+    "nodes": "Nodes",
+    "organizations": "Organizations",
+    "isps": "Hosts (ISPs)",
+    "countries": "Countries",
+}
 _IN_WHEEL, _IN_CHECKOUT = _PACKAGE / "templates", _PACKAGE.parent / "templates"
 TEMPLATES = _IN_WHEEL if _IN_WHEEL.is_dir() else _IN_CHECKOUT
 
@@ -144,12 +150,14 @@ def _environment(assets: dict[str, str]) -> Environment:
         timestamp,
     )
     environment.filters.update({function.__name__: function for function in filters})
+    environment.tests["bound"] = is_bound
     environment.globals.update(
         assets=assets,
         version=__version__,
         MEASURES=MEASURES,
         MEASURE_TEXTS=MEASURE_TEXTS,
-        UNITS=UNITS,
+        noun=noun,
+        TITLES=_TITLES,
         VERDICTS=VERDICTS,
     )
     return environment

@@ -2,16 +2,15 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any
 
 from fbasmon.model.events import SEVERITIES, Alert, Change, Severity
+from fbasmon.model.figures import SCOPES, Reading
 from fbasmon.model.history import Run, RunDetails
 from fbasmon.model.result import MEASURES, Verdict
-from fbasmon.report.figures import Figure
+from fbasmon.report.judgement import judge
 from fbasmon.report.paths import node_page, organization_page, run_page
-from fbasmon.report.scores import SCOPES, ScoreReader, node_scores, organization_shares
-from fbasmon.report.verdict import judge
-from fbasmon.report.view import View
+from fbasmon.report.view import ScoreReader, View
+from fbasmon.util.codec import to_json
 
 ScoreRows = dict[str, dict[str, list[float | None]]]
 """By scope, then by node or organization: one rounded value for each of the six measures."""
@@ -24,7 +23,7 @@ class Summary:
     run: Run
     verdict: Verdict
     headline: str
-    figures: dict[str, Figure]
+    readings: dict[str, Reading]
     alerts: tuple[Alert, ...]
     changes: tuple[Change, ...]
     nodes: dict[str, str]
@@ -60,18 +59,8 @@ class Summary:
         return [*(a for a in self.alerts if a not in effects), *unsaid, *effects]
 
     def encode(self) -> bytes:
-        """Everything but the run, as JSON."""
-        fields = {name: value for name, value in vars(self).items() if name != "run"}
-        return json.dumps(fields, default=vars, separators=(",", ":")).encode()
-
-    @classmethod
-    def decode(cls, run: Run, content: bytes) -> "Summary":
-        """The reverse of `encode`."""
-        fields = json.loads(content)
-        fields["figures"] = {name: Figure(**each) for name, each in fields["figures"].items()}
-        fields["alerts"] = tuple(Alert(**_with_tuple(each)) for each in fields["alerts"])
-        fields["changes"] = tuple(Change(**_with_tuple(each)) for each in fields["changes"])
-        return cls(run, **fields)
+        """The content of its file."""
+        return json.dumps(to_json(self), separators=(",", ":")).encode()
 
 
 def summarize(run: Run, view: View, details: RunDetails) -> Summary:
@@ -80,7 +69,7 @@ def summarize(run: Run, view: View, details: RunDetails) -> Summary:
         run=run,
         verdict=view.result["verdict"],
         headline=judge(view).headline,
-        figures=view.headlines,
+        readings=view.readings,
         alerts=tuple(sorted(details.alerts, key=_urgency)),
         changes=tuple(sorted(details.changes, key=lambda change: not change.top_tier)),
         nodes={key: view.names.node(key) for key in view.validators},
@@ -88,8 +77,8 @@ def summarize(run: Run, view: View, details: RunDetails) -> Summary:
         organization_of={
             key: cluster.id for cluster in view.organizations for key in cluster.members
         },
-        scores=_rows(view, node_scores),
-        shares=_rows(view, organization_shares),
+        scores=_rows(view, View.scores),
+        shares=_rows(view, View.shares),
     )
 
 
@@ -106,7 +95,3 @@ def _rows(view: View, read: ScoreReader) -> ScoreRows:
             for key in sorted(set().union(*columns))
         }
     return rows
-
-
-def _with_tuple(fields: dict[str, Any]) -> dict[str, Any]:
-    return {**fields, "keys": tuple(fields["keys"])}

@@ -1,16 +1,15 @@
 """One observation as the pages show it: names, links and roles."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from fbasmon.model import figures
+from fbasmon.model.figures import Reading
 from fbasmon.model.groups import GROUPINGS, Grouping
 from fbasmon.model.history import Observation
-from fbasmon.model.result import MEASURES
 from fbasmon.naming.names import Names
-from fbasmon.report import figures
-from fbasmon.report.figures import Figure
 from fbasmon.report.paths import node_page, organization_page
 
 
@@ -46,6 +45,7 @@ class View:
         self.scopes = {"core": self.core, "network": self.network}
         self.excluded = frozenset(self.result["excluded"] or ())
         self.validators = sorted(self.snapshot.quorum_sets)
+        self.unit = figures.main_unit(self.result)
         self._pages = pages
 
     @cached_property
@@ -53,9 +53,9 @@ class View:
         """The organizations that run a validator."""
         return [cluster for cluster in self.clusters(self.validators) if not cluster.alone]
 
-    def figure(self, path: str) -> Figure:
+    def read(self, path: str) -> Reading:
         """The figure at a dotted path of the result."""
-        return figures.figure(self.result, path)
+        return figures.read(self.result, path)
 
     def node(self, key: str) -> Link:
         """A node's name and page."""
@@ -118,49 +118,27 @@ class View:
 
     def count(self, unit: str, keys: Iterable[str]) -> int:
         """How many nodes or groups the keys make. A node with no group stands alone."""
-        group_of = next((self.names.groups[each] for each in GROUPINGS if each == unit), {})
+        group_of = next((self.names.groups[g] for g in GROUPINGS if g == unit), {})
         return len({group_of.get(key, key) for key in keys})
 
     @cached_property
-    def headlines(self) -> dict[str, Figure]:
-        """The figures that are followed over time, under their names in the downloads."""
-        result = self.result
-        found = {
-            "top_tier_nodes": figures.size_of(result, "top_tier"),
-            "top_tier_organizations": self._top_tier_organizations(),
-        }
-        for scope in self.scopes:
-            found[f"{scope}_nodes"] = figures.size_of(result, f"{scope}.nodes")
-            found[f"{scope}_quorums"] = self.figure(f"{scope}.quorums")
-            found[f"{scope}_dsets"] = self.figure(f"{scope}.dsets")
-        for kind in ("blocking", "splitting", "live"):
-            for unit in figures.UNITS:
-                found[f"{kind}_{unit}"] = figures.margin(result, unit, kind)
-        effective = {measure: self._effective_organizations(measure) for measure in MEASURES}
-        found["effective_organizations"] = figures.lowest(list(effective.values()))
-        found.update({f"effective_organizations_{m}": effective[m] for m in MEASURES})
-        for unit, outcome in figures.CHANCES:
-            found[f"{outcome}_chance_{unit}"] = figures.chance(result, unit, outcome)
-        return found
+    def readings(self) -> dict[str, Reading]:
+        """The figures of the table, by name."""
+        return figures.read_all(Observation(self.snapshot, self.result))
 
-    def _top_tier_organizations(self) -> Figure:
-        nodes = figures.size_of(self.result, "top_tier")
-        known = self.top_tier & self.organization_of.keys()
-        if not known:
-            return Figure(missing=nodes.missing)
-        return Figure(self.count("organizations", self.top_tier), at_most=known != self.top_tier)
+    def scores(self, scope: str, measure: str) -> Mapping[str, float]:
+        """Each node's score; nothing if the measure is undefined or missing."""
+        return figures.scores(self.result, measure, scope)
 
-    def _effective_organizations(self, measure: str) -> Figure:
-        found = self.figure(f"concentration.{measure}.effective_organizations")
-        known = self.core & self.organization_of.keys()
-        # With no organization known the figure counts nodes, and would look like a great advance.
-        if found.value is None or not known:
-            return Figure(missing=found.missing)
-        return Figure(found.value, at_most=known != self.core)
+    def shares(
+        self, scope: str, measure: str, grouping: Grouping = "organizations"
+    ) -> Mapping[str, float]:
+        """Each group's share of the total. A node with none stands alone."""
+        return figures.shares(self.scores(scope, measure), self.names.groups[grouping])
 
     @cached_property
     def _groups(self) -> dict[Grouping, set[str]]:
-        return {each: set(self.names.groups[each].values()) for each in GROUPINGS}
+        return {grouping: set(found.values()) for grouping, found in self.names.groups.items()}
 
     @cached_property
     def _operators(self) -> set[str | None]:
@@ -170,3 +148,7 @@ class View:
         return Link(
             text, path if has_page and (self._pages is None or path in self._pages) else None
         )
+
+
+ScoreReader = Callable[[View, str, str], Mapping[str, float]]
+"""`View.scores` or `View.shares`."""

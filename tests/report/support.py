@@ -146,7 +146,7 @@ def dead_links(site):
     assert pages
     dead = []
     for path, page in pages.items():
-        for link in (each for each in map(urlsplit, set(page.links)) if not each.scheme):
+        for link in (item for item in map(urlsplit, set(page.links)) if not item.scheme):
             target = normpath(join(dirname(path), unquote(link.path))) if link.path else path
             is_place = link.fragment and "=" not in link.fragment
             if target not in files or (is_place and link.fragment not in pages[target].ids):

@@ -52,8 +52,8 @@ def serious_findings(page):
     # Preloading has axe fetch the style sheet itself, which a page from a file may not do.
     options = {"resultTypes": ["violations"], "preload": False}
     findings = Axe().run(page, options=options).response["violations"]
-    serious = (each for each in findings if each["impact"] in ("serious", "critical"))
-    return [(each["id"], each["nodes"][0]["html"]) for each in serious]
+    serious = (item for item in findings if item["impact"] in ("serious", "critical"))
+    return [(item["id"], item["nodes"][0]["html"]) for item in serious]
 
 
 def test_every_page_is_sound_from_a_file_on_a_light_desktop(open_tab, story_site):

@@ -81,9 +81,9 @@ def test_it_agrees_on_two_hundred_failures_of_the_real_network(open_tab, real_si
 
     answers = assert_agreement(open_tab(real_site), snapshot, 200, 11)
 
-    assert sum(bool(each.intact and each.befouled) for each in answers) >= 10
-    assert sum(each.halted != each.befouled for each in answers) >= 10
-    assert sum(each.disjoint_quorums is not None for each in answers) >= 10
+    assert sum(bool(item.intact and item.befouled) for item in answers) >= 10
+    assert sum(item.halted != item.befouled for item in answers) >= 10
+    assert sum(item.disjoint_quorums is not None for item in answers) >= 10
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -92,7 +92,7 @@ def test_it_agrees_on_tangled_followers(open_tab, tmp_path, seed):
 
     answers = assert_agreement(open_tab(site_of(tmp_path, snapshot)), snapshot, 70, 3)
 
-    assert any(each.intact and each.halted != each.befouled for each in answers)
+    assert any(item.intact and item.halted != item.befouled for item in answers)
 
 
 def test_it_agrees_on_a_split_core(open_tab, tmp_path):
@@ -101,7 +101,7 @@ def test_it_agrees_on_a_split_core(open_tab, tmp_path):
 
     answers = assert_agreement(open_tab(site_of(tmp_path, snapshot)), snapshot, 200, 2)
 
-    assert any({"a0", "b0"} <= set(each.intact) for each in answers)
+    assert any({"a0", "b0"} <= set(item.intact) for item in answers)
 
 
 def test_it_decides_every_split_in_a_tier_of_ten(open_tab, tmp_path):
@@ -109,7 +109,7 @@ def test_it_decides_every_split_in_a_tier_of_ten(open_tab, tmp_path):
 
     answers = assert_agreement(open_tab(site_of(tmp_path, snapshot)), snapshot, 60, 12)
 
-    assert sum(each.disjoint_quorums is not None for each in answers) >= 3
+    assert sum(item.disjoint_quorums is not None for item in answers) >= 3
 
 
 def test_a_search_that_is_too_long_is_not_taken_for_safety(open_tab, tmp_path):

@@ -31,9 +31,9 @@ def read_feed(site):
 def read_metrics(site):
     families = text_string_to_metric_families((site / "metrics.prom").read_text(encoding="utf-8"))
     samples = [sample for family in families for sample in family.samples]
-    found = {(each.name, *each.labels.values()): each.value for each in samples}
+    found = {(item.name, *item.labels.values()): item.value for item in samples}
     assert len(found) == len(samples)
-    assert all(each.name.startswith("fbasmon_") and each.timestamp is None for each in samples)
+    assert all(item.name.startswith("fbasmon_") and item.timestamp is None for item in samples)
     return found
 
 
@@ -62,7 +62,7 @@ def test_a_later_run_and_a_site_url_make_no_old_entry_look_new(story_site, tmp_p
     feed = read_feed(build(tmp_path, site_url="https://monitor.example/stellar/"))
 
     before = read_feed(story_site).entries
-    assert [(each.id, each.updated) for each in feed.entries] == [(e.id, e.updated) for e in before]
+    assert [(item.id, item.updated) for item in feed.entries] == [(e.id, e.updated) for e in before]
     assert feed.entries[0].link == "https://monitor.example/stellar/runs/20250304T000000Z.html"
 
 

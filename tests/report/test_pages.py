@@ -8,12 +8,12 @@ from datetime import timedelta
 import pytest
 
 from fbasmon.model.events import Alert, Change
+from fbasmon.model.figures import ranks
 from fbasmon.model.history import RunDetails
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
 from fbasmon.report import charts
 from fbasmon.report.paths import node_page, organization_page
-from fbasmon.report.scores import ranks
 from tests.report.support import (
     HOSTILE,
     START,

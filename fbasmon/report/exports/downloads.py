@@ -5,10 +5,11 @@ import io
 import json
 from collections.abc import Iterable, Iterator, Sequence
 
+from fbasmon.model.figures import TABLE
 from fbasmon.model.groups import GROUPINGS
 from fbasmon.report.directory import File
+from fbasmon.report.measures import ALL_MEASURES
 from fbasmon.report.renderer import timestamp
-from fbasmon.report.scores import ALL_MEASURES, node_scores, organization_shares
 from fbasmon.report.summary import Summary
 from fbasmon.report.view import View
 from fbasmon.util.text import plain
@@ -25,14 +26,14 @@ def tables(view: View, summaries: Sequence[Summary]) -> Iterator[File]:
     """The scores of the present, and the headline figures of the past."""
     yield "api/nodes.csv", _csv(_node_rows(view))
     yield "api/organizations.csv", _csv(_organization_rows(view))
-    yield "api/history.csv", _csv(_history_rows(list(view.headlines), summaries))
+    yield "api/history.csv", _csv(_history_rows(summaries))
     yield "api/history.json", _json([_history_entry(summary) for summary in summaries])
 
 
 def _node_rows(view: View) -> Iterator[Row]:
     yield "scope", "key", "name", "organization", "country", "isp", "role", *ALL_MEASURES
     for scope, keys in view.scopes.items():
-        columns = [node_scores(view, scope, measure) for measure in ALL_MEASURES]
+        columns = [view.scores(scope, measure) for measure in ALL_MEASURES]
         for key in sorted(keys):
             groups = (view.group_name(grouping, key) for grouping in GROUPINGS)
             scores = (column.get(key) for column in columns)
@@ -42,17 +43,17 @@ def _node_rows(view: View) -> Iterator[Row]:
 def _organization_rows(view: View) -> Iterator[Row]:
     yield "scope", "id", "name", "nodes", *ALL_MEASURES
     for scope, keys in view.scopes.items():
-        columns = [organization_shares(view, scope, measure) for measure in ALL_MEASURES]
+        columns = [view.shares(scope, measure) for measure in ALL_MEASURES]
         for cluster in view.clusters(keys):
             shares = (column.get(cluster.id) for column in columns)
             yield scope, cluster.id, cluster.link.text, len(cluster.members), *shares
 
 
-def _history_rows(names: list[str], summaries: Sequence[Summary]) -> Iterator[Row]:
-    yield "time", "verdict", *names, "at_most", "missing"
+def _history_rows(summaries: Sequence[Summary]) -> Iterator[Row]:
+    yield "time", "verdict", *TABLE, "at_most", "missing"
     for summary in summaries:
-        values = (summary.figures[name].value for name in names)
-        notes = (" ".join(each) for each in _qualified(summary).values())
+        values = (summary.readings[name].value for name in TABLE)
+        notes = (" ".join(names) for names in _qualified(summary).values())
         yield timestamp(summary.run.time), summary.verdict, *values, *notes
 
 
@@ -61,7 +62,7 @@ def _history_entry(summary: Summary) -> dict[str, object]:
         "time": timestamp(summary.run.time),
         "page": summary.path,
         "verdict": summary.verdict,
-        "figures": {name: figure.value for name, figure in summary.figures.items()},
+        "figures": {name: reading.value for name, reading in summary.readings.items()},
         **_qualified(summary),
         "alerts": [
             {"rule": a.rule, "severity": a.severity, "state": a.state, "message": a.message}
@@ -72,8 +73,8 @@ def _history_entry(summary: Summary) -> dict[str, object]:
 
 def _qualified(summary: Summary) -> dict[str, list[str]]:
     return {
-        "at_most": [name for name, figure in summary.figures.items() if figure.at_most],
-        "missing": [name for name, figure in summary.figures.items() if figure.missing],
+        "at_most": [name for name, reading in summary.readings.items() if reading.at_most],
+        "missing": [name for name, reading in summary.readings.items() if reading.missing],
     }
 
 

@@ -5,7 +5,7 @@ from uuid import NAMESPACE_URL, uuid5
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from fbasmon.report.directory import File
-from fbasmon.report.milestones import Timeline
+from fbasmon.report.milestones import Milestones
 from fbasmon.report.paths import INDEX
 from fbasmon.report.renderer import Identity, timestamp
 from fbasmon.report.summary import Summary
@@ -16,10 +16,10 @@ _ENTRIES = 50
 _CHANGES = 30
 
 
-def feed(identity: Identity, timeline: Timeline) -> File:
+def feed(identity: Identity, milestones: Milestones) -> File:
     """Ids and dates come from the runs, so a rebuild never looks like news."""
-    first = timeline.summaries[:1]
-    shown = [*first, *(summary for summary in timeline.summaries[1:] if summary.news)][-_ENTRIES:]
+    first = milestones.summaries[:1]
+    shown = [*first, *(summary for summary in milestones.summaries[1:] if summary.news)][-_ENTRIES:]
     base = identity.url or ""
     root = Element("feed", xmlns="http://www.w3.org/2005/Atom")
     updated = shown[-1].run.time if shown else datetime.fromtimestamp(0, UTC)

@@ -1,17 +1,17 @@
 """The latest run in Prometheus's text format. A figure that is not known has no sample."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 
 from fbasmon.model.events import SEVERITIES
+from fbasmon.model.figures import TABLE, Family
 from fbasmon.model.result import MEASURES
 from fbasmon.report.directory import File
-from fbasmon.report.figures import UNITS
+from fbasmon.report.judgement import VERDICTS
 from fbasmon.report.latest import Latest
 from fbasmon.report.renderer import Identity
-from fbasmon.report.scores import SCOPES, node_scores
-from fbasmon.report.verdict import VERDICTS
 
 Sample = tuple[Mapping[str, str], float | str | None]
 Gauge = tuple[str, str, Iterable[Sample]]
@@ -36,7 +36,7 @@ def metrics(identity: Identity, latest: Latest) -> File:
 
 def _run_gauges(latest: Latest) -> Iterator[Gauge]:
     result = latest.view.result
-    severities = [each.alert.severity for each in latest.open_alerts]
+    severities = [item.alert.severity for item in latest.open_alerts]
     time = int(latest.run.time.timestamp())
     yield "last_success_timestamp_seconds", "The time of the latest run.", [({}, time)]
     yield "runs", "Stored runs.", [({}, latest.run_count)]
@@ -62,32 +62,20 @@ def _run_gauges(latest: Latest) -> Iterator[Gauge]:
 def _figure_gauges(latest: Latest) -> Iterator[Gauge]:
     view = latest.view
 
-    def each(label: str, values: Iterable[str], headline: str) -> list[Sample]:
-        return [({label: v}, view.headlines[headline.format(v)].value) for v in values]
-
-    sizes = ("nodes", "organizations")
-    yield "top_tier", "The size of the top tier.", each("by", sizes, "top_tier_{}")
-    yield "nodes", "Analysed nodes.", each("scope", SCOPES, "{}_nodes")
-    yield "quorums", "The number of quorums.", each("scope", SCOPES, "{}_quorums")
-    yield "dsets", "The number of DSets.", each("scope", SCOPES, "{}_dsets")
-    yield "blocking_margin", "The fewest that can halt the core.", each("by", UNITS, "blocking_{}")
-    yield "splitting_margin", "The fewest that can split it.", each("by", UNITS, "splitting_{}")
-    yield "live_margin", "The further failures that would halt it.", each("by", UNITS, "live_{}")
-    yield (
-        "effective_organizations",
-        "The effective number of organizations in the core.",
-        each("measure", MEASURES, "effective_organizations_{}"),
-    )
-    for outcome in ("halt", "split"):
-        meaning = f"The chance of a {outcome} at the realistic failure probability."
-        yield f"{outcome}_chance", meaning, each("by", sizes, f"{outcome}_chance_{{}}")
+    families: dict[Family, list[Sample]] = defaultdict(list)
+    for figure in TABLE.values():
+        if figure.metric_label:
+            sample = dict([figure.metric_label]), view.readings[figure.name].value
+            families[figure.family].append(sample)
+    for family, samples in families.items():
+        yield family.metric, family.meaning, samples
     yield (
         "core_centrality",
         "A node's score in the core; the highest is 1.",
         [
             ({"key": key, "name": view.names.node(key), "measure": measure}, score)
             for measure in MEASURES
-            for key, score in sorted(node_scores(view, "core", measure).items())
+            for key, score in sorted(view.scores("core", measure).items())
         ],
     )
 

@@ -2,11 +2,11 @@
 
 import json
 
+from fbasmon.naming.margins import noun
 from fbasmon.report.directory import File
-from fbasmon.report.figures import UNITS
+from fbasmon.report.judgement import amount, judge
 from fbasmon.report.latest import Latest
 from fbasmon.report.renderer import Identity, day, moment, timestamp
-from fbasmon.report.verdict import amount, judge, main_unit
 
 _COLORS = {"good": "brightgreen", "warning": "orange", "critical": "red", "unknown": "lightgrey"}
 _LABELS = {"public": "Stellar", "testnet": "Stellar testnet", "demo": "invented demo network"}
@@ -17,10 +17,10 @@ def badge(identity: Identity, latest: Latest) -> File:
     view = latest.view
     judgement = judge(view)
     parts: list[str] = ["halted" if judgement.label == "Halted" else view.result["verdict"]]
-    unit = main_unit(view)
-    blocking = view.headlines[f"blocking_{unit}"]
+    unit = view.unit
+    blocking = view.readings[f"blocking_{unit}"]
     if parts[0] in ("holds", "stray-quorum") and blocking.value is not None:
-        parts.append(f"{amount(blocking)} {UNITS[unit].named(blocking.value)} to halt")
+        parts.append(f"{amount(blocking)} {noun(unit, blocking.value)} to halt")
     document = {
         "schemaVersion": 1,
         "label": _LABELS[identity.network],

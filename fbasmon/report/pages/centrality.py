@@ -4,22 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import fmean
 
+from fbasmon.model.figures import SCOPES, Reading, ranks
 from fbasmon.model.history import Run
 from fbasmon.model.result import MEASURES
 from fbasmon.report import charts
 from fbasmon.report.directory import File
-from fbasmon.report.figures import Figure
-from fbasmon.report.milestones import Timeline
+from fbasmon.report.measures import ALL_MEASURES
+from fbasmon.report.milestones import Milestones
 from fbasmon.report.renderer import Renderer
-from fbasmon.report.scores import (
-    ALL_MEASURES,
-    SCOPES,
-    ScoreReader,
-    node_scores,
-    organization_shares,
-    ranks,
-)
-from fbasmon.report.view import Link, View
+from fbasmon.report.view import Link, ScoreReader, View
 from fbasmon.util.text import plural
 
 _CHART_ROWS = 18
@@ -30,7 +23,7 @@ class Column:
     """One measure in one table."""
 
     measure: str
-    figure: Figure
+    reading: Reading
     values: Mapping[str, float]
     ranks: Mapping[str, int]
     moves: Mapping[str, int | None]
@@ -63,19 +56,19 @@ class Table:
         return len(firsts) > 1 and all(column.ranks == firsts for column in self.columns)
 
 
-def page(renderer: Renderer, view: View, timeline: Timeline) -> File:
+def page(renderer: Renderer, view: View, milestones: Milestones) -> File:
     """The centrality page."""
-    since, before = _before_scores_moved(timeline) or (None, None)
+    since, before = _before_scores_moved(milestones) or (None, None)
     tables = []
     for scope in SCOPES:
         keys = view.scopes[scope]
         nodes = [Row(k, view.node(k), view.group_name("organizations", k) or "") for k in keys]
         groups = [
-            Row(each.id, each.link, plural(len(each.members), "node"))
-            for each in view.clusters(keys)
+            Row(cluster.id, cluster.link, plural(len(cluster.members), "node"))
+            for cluster in view.clusters(keys)
         ]
-        tables.append(_table(view, before, scope, "nodes", nodes, node_scores))
-        tables.append(_table(view, before, scope, "organizations", groups, organization_shares))
+        tables.append(_table(view, before, scope, "nodes", nodes, View.scores))
+        tables.append(_table(view, before, scope, "organizations", groups, View.shares))
     return renderer.page(
         "centrality.html",
         "centrality.html",
@@ -86,10 +79,10 @@ def page(renderer: Renderer, view: View, timeline: Timeline) -> File:
     )
 
 
-def _before_scores_moved(timeline: Timeline) -> tuple[Run, View] | None:
-    summaries = timeline.summaries
-    different = (each.run for each in reversed(summaries) if each.scores != summaries[-1].scores)
-    return timeline.first_readable(different)
+def _before_scores_moved(milestones: Milestones) -> tuple[Run, View] | None:
+    summaries = milestones.summaries
+    different = (past.run for past in reversed(summaries) if past.scores != summaries[-1].scores)
+    return milestones.first_readable(different)
 
 
 def _table(
@@ -97,14 +90,14 @@ def _table(
 ) -> Table:
     columns = []
     for measure in ALL_MEASURES:
-        figure = view.figure(f"{scope}.centrality.{measure}")
-        if measure == "ie" and figure.value is None:
+        reading = view.read(f"{scope}.centrality.{measure}")
+        if measure == "ie" and reading.value is None:
             continue
         values = read(view, scope, measure)
         now, then = ranks(values), ranks(read(before, scope, measure) if before else {})
         moves = {key: then[key] - now[key] if key in then else None for key in now if then}
         highest = max(values.values(), default=0) or 1
-        columns.append(Column(measure, figure, values, now, moves, highest))
+        columns.append(Column(measure, reading, values, now, moves, highest))
 
     def standing(row: Row) -> tuple[int, str, str]:
         total = sum(column.ranks.get(row.id, len(rows)) for column in columns)
@@ -115,8 +108,8 @@ def _table(
 
 def _disagreement(view: View) -> tuple[str, charts.Chart] | None:
     """Return a scope, and for its leading organizations their best node's score by each measure."""
-    scope = "network" if node_scores(view, "network", "qe") else "core"
-    scores = {measure: node_scores(view, scope, measure) for measure in MEASURES}
+    scope = "network" if view.scores("network", "qe") else "core"
+    scores = {measure: view.scores(scope, measure) for measure in MEASURES}
     rows = []
     for cluster in view.clusters(view.scopes[scope]):
         best = {

@@ -10,7 +10,6 @@ from fbasmon.model.groups import GROUPINGS, Grouping
 from fbasmon.model.snapshot import QuorumSet
 from fbasmon.report.directory import File
 from fbasmon.report.renderer import Renderer
-from fbasmon.report.verdict import main_unit
 from fbasmon.report.view import View
 
 _UNITS = ("organizations", "nodes", "isps", "countries")
@@ -32,12 +31,12 @@ def page(renderer: Renderer, view: View) -> File:
 
 def _examples(view: View) -> dict[str, str]:
     """Return the address of a smallest failure of each kind."""
-    unit = main_unit(view)
+    unit = view.unit
     examples = {}
     for title, kind, failure in (("halt", "blocking", "down"), ("split", "splitting", "malicious")):
-        if members := view.figure(f"margins.{unit}.{kind}.example").value:
-            ids = (f"{'nodes' if each in view.core else unit}:{each}" for each in members)
-            address = urlencode([(failure, each) for each in ids], safe=":", errors="replace")
+        if members := view.read(f"margins.{unit}.{kind}.example").value:
+            ids = (f"{'nodes' if member in view.core else unit}:{member}" for member in members)
+            address = urlencode([(failure, member) for member in ids], safe=":", errors="replace")
             examples[f"A smallest {title}"] = address
     return examples
 

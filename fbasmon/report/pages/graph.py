@@ -126,9 +126,9 @@ def _trusts(view: View, spots: list[Spot]) -> list[list[Spot]]:
 
 def _in_words(spot: Spot, targets: list[Spot], core: list[Spot]) -> list[str]:
     """Return the names of the targets, with one phrase for the core if all of it is among them."""
-    peers = {each.number for each in core} - {spot.number}
-    whole = len(peers) > 1 and peers <= {each.number for each in targets}
-    names = (each.cluster.link.text for each in targets if not (whole and each.in_core))
+    peers = {other.number for other in core} - {spot.number}
+    whole = len(peers) > 1 and peers <= {other.number for other in targets}
+    names = (other.cluster.link.text for other in targets if not (whole and other.in_core))
     phrase = "the rest of the core" if spot.in_core else "the whole core"
     return [phrase] * whole + sorted(names, key=str.casefold)
 

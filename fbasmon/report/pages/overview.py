@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 
 from fbasmon.model.events import Alert, Change
+from fbasmon.model.figures import NOISE
 from fbasmon.model.result import MEASURES
 from fbasmon.report import charts
 from fbasmon.report.directory import File
+from fbasmon.report.judgement import is_bound, judge
 from fbasmon.report.latest import Latest
-from fbasmon.report.milestones import Timeline
+from fbasmon.report.milestones import Milestones
 from fbasmon.report.paths import INDEX
 from fbasmon.report.renderer import Renderer
-from fbasmon.report.scores import TIE, organization_shares
 from fbasmon.report.summary import Summary
-from fbasmon.report.verdict import judge, main_unit
 from fbasmon.report.view import View
 
 _MILESTONES = 90
@@ -20,10 +20,10 @@ _MILESTONES = 90
 _BARS = 12
 
 
-def page(renderer: Renderer, latest: Latest, timeline: Timeline) -> File:
+def page(renderer: Renderer, latest: Latest, milestones: Milestones) -> File:
     """The overview."""
     view = latest.view
-    recent = timeline.recent(_MILESTONES)
+    recent = milestones.recent(_MILESTONES)
     measure = _most_concentrated(view)
     return renderer.page(
         INDEX,
@@ -31,9 +31,9 @@ def page(renderer: Renderer, latest: Latest, timeline: Timeline) -> File:
         latest=latest,
         view=view,
         judgement=judge(view),
-        unit=main_unit(view),
+        unit=view.unit,
         recent=recent,
-        skipped=[run for run in timeline.damaged if run.time > latest.run.time],
+        skipped=[run for run in milestones.damaged if run.time > latest.run.time],
         news=_news(latest, recent),
         earlier=_earlier_values(view, recent),
         trend=_trend(recent) if latest.run_count > 1 else None,
@@ -44,7 +44,7 @@ def page(renderer: Renderer, latest: Latest, timeline: Timeline) -> File:
 
 def _news(latest: Latest, recent: Sequence[Summary]) -> list[tuple[Summary, Alert | Change]]:
     """Return the first thing to say of each run, newest first. Open alerts are shown already."""
-    shown = {each.alert.message for each in latest.open_alerts}
+    shown = {item.alert.message for item in latest.open_alerts}
     return [
         (summary, unsaid[0])
         for summary in reversed(recent)
@@ -58,14 +58,14 @@ def _earlier_values(view: View, recent: Sequence[Summary]) -> dict[str, tuple[fl
     A bound is compared with nothing: learning who runs a node would look like a regression.
     """
     earlier = {}
-    for name, figure in view.headlines.items():
-        if figure.is_bound or not isinstance(figure.value, int | float):
+    for name, reading in view.readings.items():
+        if is_bound(reading) or not isinstance(reading.value, int | float):
             continue
         for before, after in zip(recent[-2::-1], recent[::-1], strict=False):
-            value = before.figures[name].value
-            if value is None or before.figures[name].is_bound:
+            value = before.readings[name].value
+            if value is None or is_bound(before.readings[name]):
                 break
-            if round(value, 1) != round(figure.value, 1):
+            if round(value, 1) != round(reading.value, 1):
                 earlier[name] = value, after
                 break
     return earlier
@@ -82,18 +82,18 @@ def _trend(recent: Sequence[Summary]) -> charts.Chart | None:
 
 def _most_concentrated(view: View) -> str | None:
     """Return the measure that gives the fewest effective organizations, else any with scores."""
-    lowest = view.headlines["effective_organizations"].value
+    lowest = view.readings["effective_organizations"].value
     for measure in MEASURES:
-        value = view.headlines[f"effective_organizations_{measure}"].value
-        is_lowest = lowest is None or (value is not None and value - lowest <= TIE)
-        if is_lowest and organization_shares(view, "core", measure):
+        value = view.readings[f"effective_organizations_{measure}"].value
+        is_lowest = lowest is None or (value is not None and value - lowest <= NOISE)
+        if is_lowest and view.shares("core", measure):
             return measure
     return None
 
 
 def _shares(view: View, measure: str) -> charts.Chart:
-    shares = organization_shares(view, "core", measure)
-    bars = [(each.link.text, round(shares.get(each.id, 0), 4)) for each in view.clusters(view.core)]
+    shares = view.shares("core", measure)
+    bars = [(org.link.text, round(shares.get(org.id, 0), 4)) for org in view.clusters(view.core)]
     bars = sorted(bars, key=lambda bar: -bar[1])[:_BARS]
     trace = {
         "type": "bar",

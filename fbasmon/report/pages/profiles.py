@@ -8,28 +8,22 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from fbasmon.model.events import Alert, Change
+from fbasmon.model.figures import SCOPES, ranks
 from fbasmon.model.result import MEASURES
 from fbasmon.report import charts
 from fbasmon.report.directory import File
+from fbasmon.report.measures import ALL_MEASURES
 from fbasmon.report.pages.trees import Trees
 from fbasmon.report.paths import node_page, organization_page
 from fbasmon.report.renderer import Renderer
-from fbasmon.report.scores import (
-    ALL_MEASURES,
-    SCOPES,
-    ScoreReader,
-    node_scores,
-    organization_shares,
-    ranks,
-)
 from fbasmon.report.summary import ScoreRows, Summary
-from fbasmon.report.view import Link, View
+from fbasmon.report.view import Link, ScoreReader, View
 
 _EVENTS = 30
 _SHOWN = [measure for measure in ALL_MEASURES if measure != "ie"]
 _NO_SCORES = [None] * len(MEASURES)
 
-Event = tuple[Summary, Alert | Change]
+Mention = tuple[Summary, Alert | Change]
 
 
 @dataclass(frozen=True)
@@ -63,11 +57,11 @@ class _Kind:
     tick_format: str
 
 
-_VALIDATOR = _Kind("validator", node_page, node_scores, lambda s: s.nodes, lambda s: s.scores, "")
+_VALIDATOR = _Kind("validator", node_page, View.scores, lambda s: s.nodes, lambda s: s.scores, "")
 _ORGANIZATION = _Kind(
     "organization",
     organization_page,
-    organization_shares,
+    View.shares,
     lambda summary: summary.organizations,
     lambda summary: summary.shares,
     ".1~%",
@@ -83,9 +77,9 @@ def pages(renderer: Renderer, view: View, summaries: Sequence[Summary]) -> Itera
         return Profile(identifier, link, members, dependants)
 
     nodes = [present(key, view.node(key), (key,)) for key in view.by_name(view.validators)]
-    organizations = [present(each.id, each.link, each.members) for each in view.organizations]
+    organizations = [present(org.id, org.link, org.members) for org in view.organizations]
     for kind, profiles in ((_VALIDATOR, nodes), (_ORGANIZATION, organizations)):
-        profiles.sort(key=lambda each: (view.core.isdisjoint(each.members), -len(each.dependants)))
+        profiles.sort(key=lambda one: (view.core.isdisjoint(one.members), -len(one.dependants)))
         profiles += _departed(kind, {profile.id for profile in profiles}, summaries)
         yield from _profile_pages(renderer, view, summaries, kind, profiles)
     yield renderer.page(
@@ -127,8 +121,8 @@ def _departed(kind: _Kind, present: set[str], summaries: Sequence[Summary]) -> l
     found: dict[str, Profile] = {}
     for summary in reversed(summaries):
         names = kind.past_names(summary)
-        for each in sorted(names.keys() - present - found.keys()):
-            found[each] = Profile(each, Link(names[each], kind.page(each)), last_seen=summary)
+        for gone in sorted(names.keys() - present - found.keys()):
+            found[gone] = Profile(gone, Link(names[gone], kind.page(gone)), last_seen=summary)
     return list(found.values())
 
 
@@ -140,7 +134,7 @@ def _listers(view: View) -> dict[str, set[str]]:
     return listers
 
 
-def _events(summaries: Sequence[Summary], *, by_organization: bool) -> dict[str, list[Event]]:
+def _events(summaries: Sequence[Summary], *, by_organization: bool) -> dict[str, list[Mention]]:
     """Return what was said of each node or organization, oldest first."""
     events = defaultdict(list)
     owner: dict[str, str] = {}

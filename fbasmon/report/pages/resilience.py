@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 from fbasmon.report import charts
 from fbasmon.report.directory import File
-from fbasmon.report.figures import CHANCES
 from fbasmon.report.renderer import Renderer
 from fbasmon.report.view import View
 from fbasmon.util.text import count, percent
 
+_CURVES = [(unit, outcome) for unit in ("nodes", "organizations") for outcome in ("halt", "split")]
 _LEAST_SHOWN = 1e-8
 _CHANCE_TICKS = {1e-8: "1 in 10⁸", 1e-6: "1 in 10⁶", 1e-4: "0.01 %", 0.01: "1 %", 1: "100 %"}
 _PROBABILITY_TICKS = (0.001, 0.01, 0.1, 0.5)
@@ -17,7 +17,7 @@ _PROBABILITY_TICKS = (0.001, 0.01, 0.1, 0.5)
 
 def page(renderer: Renderer, view: View) -> File:
     """The resilience page."""
-    curves = {(unit, outcome): view.figure(f"risk.{unit}.{outcome}") for unit, outcome in CHANCES}
+    curves = {(unit, outcome): view.read(f"risk.{unit}.{outcome}") for unit, outcome in _CURVES}
     known = {name: curve.value for name, curve in curves.items() if curve.value is not None}
     return renderer.page(
         "resilience.html",
@@ -37,7 +37,7 @@ def _by_size(counts: Mapping[str, str] | None) -> dict[int, int]:
 def _sizes(view: View) -> charts.Chart | None:
     traces = []
     for number, name in enumerate(("quorums", "DSets")):
-        counts = _by_size(view.figure(f"core.{name.lower()}_by_size").value)
+        counts = _by_size(view.read(f"core.{name.lower()}_by_size").value)
         if sizes := [size for size in counts if counts[size]]:
             traces.append(
                 {
@@ -72,7 +72,7 @@ def _risk(view: View, curves: Mapping[tuple[str, str], list[float]]) -> charts.C
                 for probability, chance in zip(probabilities, chances, strict=True)
             ],
             "hoverinfo": "text+name",
-            **charts.style(CHANCES.index((unit, outcome))),
+            **charts.style(_CURVES.index((unit, outcome))),
         }
         for (unit, outcome), chances in curves.items()
     ]

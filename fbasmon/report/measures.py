@@ -1,18 +1,6 @@
-"""The centrality measures as a reader meets them: titles, organizations' shares and ranks."""
+"""The centrality measures as a reader meets them."""
 
-import math
-from collections import defaultdict
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-
-from fbasmon.report.view import View
-
-SCOPES = ("core", "network")
-TIE = 1e-9
-"""Scores this close differ only by rounding."""
-
-ScoreReader = Callable[[View, str, str], Mapping[str, float]]
-"""`node_scores` or `organization_shares`."""
 
 
 @dataclass(frozen=True)
@@ -69,30 +57,3 @@ ALL_MEASURES = (
     "ie",
     "pagerank",
 )
-
-
-def node_scores(view: View, scope: str, measure: str) -> Mapping[str, float]:
-    """Return each node's score; nothing if the measure is undefined or missing."""
-    scores: Mapping[str, float] = view.figure(f"{scope}.centrality.{measure}").value or {}
-    return scores
-
-
-def organization_shares(view: View, scope: str, measure: str) -> Mapping[str, float]:
-    """Return each organization's share of the total. A node with none stands alone."""
-    scores = node_scores(view, scope, measure)
-    total = math.fsum(scores.values())
-    members = defaultdict(list)
-    for key, score in scores.items():
-        members[view.organization_of.get(key, key)].append(score)
-    return {group: math.fsum(each) / total for group, each in members.items()} if total else {}
-
-
-def ranks(scores: Mapping[str, float]) -> dict[str, int]:
-    """Return 1 for the highest score. Ties share the better rank: 1, 1, 3."""
-    ranked = {}
-    rank, leading = 0, math.inf
-    for place, key in enumerate(sorted(scores, key=lambda key: -scores[key]), start=1):
-        if leading - scores[key] > TIE:
-            rank, leading = place, scores[key]
-        ranked[key] = rank
-    return ranked

@@ -4,7 +4,10 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from fbasmon.report.figures import UNITS, Figure
+from fbasmon.model.figures import KINDS, Reading
+from fbasmon.model.result import Unit
+from fbasmon.naming import margins
+from fbasmon.naming.margins import VERBS, noun
 from fbasmon.report.view import View
 from fbasmon.util.text import listing, plain, plural
 
@@ -18,7 +21,6 @@ VERDICTS: dict[str, tuple[Tone, str]] = {
     "unknown": ("unknown", "Unknown"),
 }
 
-_POWERS = (("halt", "blocking"), ("split", "splitting"))
 _WITHOUT_MARGINS = {
     "split": (
         "The network can split in two.",
@@ -57,47 +59,47 @@ def judge(view: View) -> Judgement:
     tone, label = VERDICTS[verdict]
     if verdict in _WITHOUT_MARGINS:
         return Judgement(tone, label, *_WITHOUT_MARGINS[verdict])
-    figures = view.headlines
-    if figures["live_nodes"].value == 0:
+    readings = view.readings
+    if readings["live_nodes"].value == 0:
         explanation = "The nodes that are validating hold no quorum, so no ledger can be confirmed."
         return Judgement("critical", "Halted", "The network has halted.", explanation)
 
     sentences = [_intersection(view), _hosting(view)]
-    unit = main_unit(view)
-    blocking, splitting = figures[f"blocking_{unit}"], figures[f"splitting_{unit}"]
+    unit = view.unit
+    blocking, splitting = readings[f"blocking_{unit}"], readings[f"splitting_{unit}"]
     if 1 in (blocking.value, splitting.value):
-        tone, label = "critical", f"{label}, but one {UNITS[unit].noun} is enough"
-    elif figures[f"live_{unit}"].value == 1:
-        tone, label = "warning", f"One {UNITS[unit].noun} away from a halt"
+        tone, label = "critical", f"{label}, but one {noun(unit, 1)} is enough"
+    elif readings[f"live_{unit}"].value == 1:
+        tone, label = "warning", f"One {noun(unit, 1)} away from a halt"
         sentences.insert(0, "Outages have used up the margin.")
     elif tone == "good" and (
-        blocking.missing or splitting.missing or figures["live_nodes"].missing
+        blocking.missing or splitting.missing or readings["live_nodes"].missing
     ):
         tone, label = "unknown", f"{label}; margins are missing"
     return Judgement(tone, label, _margins(view, unit), " ".join(filter(None, sentences)))
 
 
-def main_unit(view: View) -> str:
-    """Return `organizations`, or `nodes` if nobody knows who runs the core."""
-    return "organizations" if view.core & view.organization_of.keys() else "nodes"
+def is_bound(reading: Reading) -> bool:
+    """Whether the truth may be lower. No grouping makes it fewer than one."""
+    return reading.at_most and reading.value is not None and reading.value > 1
 
 
-def amount(figure: Figure) -> str:
+def amount(reading: Reading) -> str:
     """Return `3` or `at most 3`."""
-    return f"at most {figure.value}" if figure.is_bound else str(figure.value)
+    return margins.size(reading) if is_bound(reading) else str(reading.value)
 
 
-def _margins(view: View, unit: str) -> str:
-    tier = view.headlines[f"top_tier_{unit}"]
+def _margins(view: View, unit: Unit) -> str:
+    tier = view.readings[f"top_tier_{unit}"]
     powers = [
-        f"{amount(figure)} to {verb} it"
-        for verb, kind in _POWERS
-        if (figure := view.headlines[f"{kind}_{unit}"]).value is not None
+        f"{amount(reading)} to {VERBS[kind]} it"
+        for kind in KINDS
+        if (reading := view.readings[f"{kind}_{unit}"]).value is not None
     ]
     if tier.value is not None:
-        rests = f"The network rests on {amount(tier)} {UNITS[unit].named(tier.value)}."
+        rests = f"The network rests on {amount(tier)} {noun(unit, tier.value)}."
     else:
-        rests = f"The core has {plural(view.count(unit, view.core), UNITS[unit].noun)}."
+        rests = f"The core has {margins.amount(unit, view.count(unit, view.core))}."
     takes = f"It takes {listing(powers)}." if powers else "What it takes to break it is not known."
     return f"{rests} {takes}"
 
@@ -116,12 +118,12 @@ def _hosting(view: View) -> str | None:
     clauses = []
     for unit in ("isps", "countries"):
         verbs: dict[str, list[str]] = {}
-        for verb, kind in _POWERS:
-            if view.headlines[f"{kind}_{unit}"].value == 1:
-                (member,) = view.figure(f"margins.{unit}.{kind}.example").value
-                verbs.setdefault(plain(view.member(unit, member).text), []).append(verb)
+        for kind in KINDS:
+            if view.readings[f"{kind}_{unit}"].value == 1:
+                (member,) = view.read(f"margins.{unit}.{kind}.example").value
+                verbs.setdefault(plain(view.member(unit, member).text), []).append(VERBS[kind])
         clauses += [
-            f"one {UNITS[unit].noun} ({name}) could {' or '.join(each)} it"
-            for name, each in verbs.items()
+            f"one {noun(unit, 1)} ({name}) could {' or '.join(powers)} it"
+            for name, powers in verbs.items()
         ]
     return f"Hosting is a weak point: {listing(clauses)}." if clauses else None

@@ -1,0 +1,58 @@
+"""The history page: the table's figures over time, and the runs in which something changed."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from fbasmon.model.figures import TABLE, Figure
+from fbasmon.report import charts
+from fbasmon.report.directory import File
+from fbasmon.report.milestones import Milestones
+from fbasmon.report.renderer import Renderer
+from fbasmon.report.summary import Summary
+
+_AXES: dict[str, Mapping[str, object]] = {
+    "whole": charts.WHOLE_NUMBERS,
+    "decimal": {"hoverformat": ".2f"},
+    "chance": {"type": "log", "dtick": 2, "exponentformat": "power", "hoverformat": ".2~e"},
+}
+
+
+def page(renderer: Renderer, milestones: Milestones) -> File:
+    """The history page."""
+    summaries = milestones.summaries
+    by_title = defaultdict(list)
+    first = ("effective_organizations_te", "top_tier_organizations")
+    for figure in sorted(
+        TABLE.values(),
+        key=lambda row: (
+            ("decimal", "whole", "huge", "chance").index(row.family.scale),
+            row.name not in first,
+        ),
+    ):
+        if figure.metric_label:
+            by_title[figure.family.title].append(figure)
+    return renderer.page(
+        "history.html",
+        "history.html",
+        summaries=summaries,
+        damaged=milestones.damaged,
+        charts={title: chart(summaries, rows) for title, rows in by_title.items()},
+    )
+
+
+def chart(summaries: Sequence[Summary], rows: Sequence[Figure]) -> charts.Chart | None:
+    """Return figures of one scale over time."""
+    scale = rows[0].family.scale
+    if scale != "huge":
+        names = {row.label: row.name for row in rows}
+        return charts.figures_over_time(summaries, names, _AXES[scale])
+    series = {
+        row.label: [_exponent(summary.readings[row.name].value) for summary in summaries]
+        for row in rows
+    }
+    return charts.over_time(charts.dates(summaries), series, charts.POWERS_OF_TEN, alerts=summaries)
+
+
+def _exponent(digits: str | None) -> float | None:
+    return round(math.log10(int(digits)), 1) if digits and int(digits) else None
