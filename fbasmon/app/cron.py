@@ -90,7 +90,7 @@ def cron_trigger(expression: str) -> BaseTrigger:
         )
     minutes, hours, days, months, weekdays = map(_Field.read, _FIELDS, texts)
     on_days = {"day": _listed(days)}
-    on_weekdays = {"day_of_week": ",".join(sorted({_WEEKDAYS[each] for each in weekdays}))}
+    on_weekdays = {"day_of_week": ",".join(sorted({_WEEKDAYS[day] for day in weekdays}))}
     # APScheduler would search up to the year 9999 for 30 February.
     possible = any(min(days) <= monthrange(_LEAP_YEAR, month)[1] for month in months)
     # Cron looks only at the first character to tell whether a field is restricted.

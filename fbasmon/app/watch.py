@@ -90,12 +90,14 @@ class Watch:
 
     @contextmanager
     def _stopped_by_signals(self) -> Iterator[None]:
-        former = {each: signal.signal(each, self._stop) for each in (signal.SIGTERM, signal.SIGINT)}
+        former = {
+            number: signal.signal(number, self._stop) for number in (signal.SIGTERM, signal.SIGINT)
+        }
         try:
             yield
         finally:
-            for each, handler in former.items():
-                signal.signal(each, handler)
+            for number, handler in former.items():
+                signal.signal(number, handler)
 
     def _run_once(self) -> int | None:
         """Return the run's exit code, or `None` if it did not finish."""

@@ -35,6 +35,10 @@ Time = Annotated[
 ]
 
 Source = Annotated[list[str] | None, _setting("source", "URL|FILE")]
+Archive = Annotated[list[str] | None, _setting("archives", "URL|DIR", "--archive")]
+NoArchives = Annotated[
+    bool, Option("--no-archives", help="Do not check the source against history archives.")
+]
 Network = Annotated[str | None, _setting("network", "NAME")]
 Organizations = Annotated[str | None, _setting("organizations", "FILE")]
 Data = Annotated[Path | None, _setting("data", "DIR")]

@@ -1,13 +1,14 @@
 """Stored runs, as the alert rules and the site read them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Protocol
+from typing import Protocol, Self
 
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.result import Result
 from fbasmon.model.snapshot import Snapshot
+from fbasmon.model.verification import Fetched, Verification
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,21 @@ class RunDetails:
     carried: tuple[str, ...] = ()
     """Nodes whose last known values stand in during a data gap."""
     backfilled: bool = False
+    source_failures: tuple[str, ...] = ()
+    """For each source that was tried before this one, a line that names it and the cause."""
+    verification: Verification = field(default_factory=Verification)
+    carried_since: datetime | None = None
+    """With archives alone: when a source last gave the names, hosts and followers."""
+
+    @classmethod
+    def of(cls, fetched: Fetched) -> Self:
+        """What is known of a run before it is compared with any other."""
+        return cls(
+            fetched.source,
+            source_failures=fetched.source_failures,
+            verification=fetched.verification,
+            carried_since=fetched.carried_since,
+        )
 
 
 @dataclass(frozen=True)
@@ -70,6 +86,14 @@ class History(Protocol):
     @property
     def demo(self) -> bool:
         """Whether the runs are invented."""
+
+    @property
+    def network(self) -> str | None:
+        """The network's passphrase, or `None` if the store has not recorded it yet."""
+
+    @property
+    def id(self) -> str | None:
+        """What tells this store from others, or `None` if it began without such a thing."""
 
     def latest(self) -> Run | None:
         """The run with the latest time."""

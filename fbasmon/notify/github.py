@@ -54,7 +54,7 @@ def _outputs(
 ) -> Iterator[str]:
     """Only numbers and fixed words, since a later step may paste an output into a script."""
     raised = [alert for alert in alerts if alert.state == "raised"]
-    severities = [alert.severity for alert in (*raised, *(each.alert for each in open_alerts))]
+    severities = [alert.severity for alert in (*raised, *(item.alert for item in open_alerts))]
     yield f"verdict={observation.result['verdict'] if observation else 'unknown'}"
     yield f"severity={max(severities, key=SEVERITIES.index) if severities else 'none'}"
     yield f"alerts={len(raised)}"
@@ -79,11 +79,11 @@ def _summary(
         yield f"**The run failed.** {_text(failure)}\n"
     if observation:
         yield from _figures(observation.result)
-    older = [each for each in open_alerts if each.alert not in alerts]
+    older = [item for item in open_alerts if item.alert not in alerts]
     yield from _section("Alerts", [_alert(alert) for alert in alerts])
     yield from _section(
         "Still open",
-        [f"{_alert(each.alert)} Since {each.since:%Y-%m-%d %H:%M} UTC." for each in older],
+        [f"{_alert(item.alert)} Since {item.since:%Y-%m-%d %H:%M} UTC." for item in older],
     )
     yield from _section("Changes", [f"**{_text(c.kind)}**: {_text(c.message)}" for c in changes])
     if observation and not changes and not alerts:
@@ -95,11 +95,11 @@ def _figures(result: Result) -> Iterator[str]:
     yield "| The fewest | that can halt the network | that can split it |"
     yield "|---|--:|--:|"
     margins = result["margins"]
-    for unit, pair in [("nodes", margins["nodes"]), *((each, margins[each]) for each in GROUPINGS)]:
+    for unit, pair in [("nodes", margins["nodes"]), *((by, margins[by]) for by in GROUPINGS)]:
         cells = [unit.replace("isps", "ISPs"), *(_margin(pair, kind) for kind in _KINDS)]
         yield f"| {' | '.join(cells)} |"
     yield ""
-    missing = [f"{_text(each['what'])}: {_text(each['why'])}" for each in result["missing"]]
+    missing = [f"{_text(gap['what'])}: {_text(gap['why'])}" for gap in result["missing"]]
     yield from _section("Missing", missing)
 
 

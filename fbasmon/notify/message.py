@@ -49,7 +49,9 @@ class Message:
 
     def _body(self, shown: Sequence[Notice], length: int | None, markup: Markup) -> str:
         # In the order in which they happened, so that a recovery follows its alarm.
-        lines = [self._line(each, length) for each in sorted(shown, key=lambda each: each.time)]
+        lines = [
+            self._line(notice, length) for notice in sorted(shown, key=lambda notice: notice.time)
+        ]
         if left_out := len(self.backlog.notices) - len(shown) + self.backlog.dropped:
             lines.append(f"Left out for length: {plural(left_out, 'alert')}.")
         paragraphs = [markup.escape(line) for line in lines]

@@ -30,7 +30,7 @@ def by_urgency(notices: Sequence[Notice]) -> list[Notice]:
 
     Within each, the more severe come first, and then the newer.
     """
-    recovery = {each.rule: each.time for each in notices if each.state == "resolved"}
+    recovery = {notice.rule: notice.time for notice in notices if notice.state == "resolved"}
 
     def urgency(notice: Notice) -> tuple[bool, bool, int, str]:
         current = notice.time >= recovery.get(notice.rule, "")

@@ -3,12 +3,12 @@
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from fbasmon.settings.schema import ABOUT, Settings
-from fbasmon.settings.values import WrongValue, closest, quoted
+from fbasmon.settings.values import ARCHIVES, WrongValue, closest, quoted
 from fbasmon.util.errors import SourceError, UsageError
 from fbasmon.util.reading import read_text
 from fbasmon.util.urls import scheme
@@ -16,9 +16,14 @@ from fbasmon.util.urls import scheme
 DEFAULT_FILE = Path("fbasmon.toml")
 
 _PREFIX = "FBASMON_"
-_FLAGS = {"anchors": "anchor", "watch_list": "watch"}
+_FLAGS = {
+    "anchors": "anchor",
+    "archives": "archive",
+    "verify": "no_archives",
+    "watch_list": "watch",
+}
 # Giving the first of a pair makes the second meaningless, if that comes from a weaker layer.
-_DISPLACES = (("every", "cron"), ("cron", "every"), ("network", "source"))
+_DISPLACES = (("every", "cron"), ("cron", "every"), ("network", "source"), ("archives", "verify"))
 
 
 class _Given(NamedTuple):
@@ -39,8 +44,8 @@ def load_settings(config: Path | None = None, **flags: object) -> Settings:
             if winner in layer:
                 given.pop(loser, None)
         given |= layer
-    found: dict[str, Any] = {name: each.value for name, each in given.items()}
-    return Settings(**found, origins={name: each.origin for name, each in given.items()})
+    found: dict[str, Any] = {name: setting.value for name, setting in given.items()}
+    return Settings(**found, origins={name: setting.origin for name, setting in given.items()})
 
 
 def _parse(name: str, value: object, subject: str) -> object:
@@ -74,7 +79,7 @@ def _variables() -> Iterator[tuple[str, _Given]]:
 
 
 def _meant(name: str, cutoff: float) -> str | None:
-    spellings = {each: each for each in ABOUT} | {flag: each for each, flag in _FLAGS.items()}
+    spellings = {name: name for name in ABOUT} | {flag: name for name, flag in _FLAGS.items()}
     return spellings.get(closest(name.lower(), spellings, cutoff) or "")
 
 
@@ -94,7 +99,7 @@ def _file(config: Path | None) -> _Layer:
             raise UsageError(f"{path}: {name} is set twice. Keep one.")
         value = _parse(name, value, f"{path}: {key}")
         if ABOUT[name].kind == "location":
-            value = _beside(path, value)
+            value = _beside(path, value, ("-", ARCHIVES) if name == "source" else ("-",))
         layer[name] = _Given(value, str(path))
     return layer
 
@@ -113,12 +118,12 @@ def _read(path: Path) -> dict[str, object]:
         ) from None
 
 
-def _beside(file: Path, value: object) -> object:
+def _beside(file: Path, value: object, keywords: Container[str]) -> object:
     """Make a relative path relative to the file, since cron starts in another directory."""
     if isinstance(value, tuple):
-        return tuple(_beside(file, each) for each in value)
+        return tuple(_beside(file, item, keywords) for item in value)
     if isinstance(value, Path):
         return file.parent / value
-    if isinstance(value, str) and value != "-" and not scheme(value):
+    if isinstance(value, str) and value not in keywords and not scheme(value):
         return str(file.parent / value)
     return value

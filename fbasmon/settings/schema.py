@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from datetime import timedelta
+from os.path import realpath
 from pathlib import Path
 from typing import Annotated, Literal, get_args
 
@@ -13,6 +14,7 @@ from fbasmon.settings import values
 from fbasmon.settings.masking import mask_secret, mask_source
 from fbasmon.settings.rule_settings import RuleSettings, parse_rules
 from fbasmon.settings.values import BETWEEN_URLS
+from fbasmon.util.errors import UsageError
 
 Network = Literal["public", "testnet"]
 
@@ -38,8 +40,9 @@ class Settings:
     source: Annotated[
         tuple[str, ...],
         About(
-            values.several(values.location),
-            "Where to get the network: a URL or a file. Later ones are fallbacks, tried in order.",
+            values.several(values.source),
+            "Where to get the network: a URL, a file, or the word archives. Later ones are "
+            "fallbacks, tried in order.",
             example=("https://radar.example/api/v1", "nodes.json"),
             kind="location",
             separator=BETWEEN_URLS,
@@ -52,6 +55,28 @@ class Settings:
             "The network to fetch from Radar when no source is given: public or testnet.",
         ),
     ] = "public"
+    passphrase: Annotated[
+        str | None,
+        About(
+            values.text,
+            "The passphrase of a network that is neither public nor testnet.",
+            example="Example Network ; January 2026",
+        ),
+    ] = None
+    archives: Annotated[
+        tuple[str, ...],
+        About(
+            values.several(values.location),
+            "History archives, as URLs or directories, whose signatures to check the source "
+            "against. The default source is checked against built-in ones.",
+            example=("https://history.example/",),
+            kind="location",
+            separator=BETWEEN_URLS,
+        ),
+    ] = ()
+    verify: Annotated[
+        bool, About(values.switch, "Whether to check the source against archives at all.")
+    ] = True
     organizations: Annotated[
         str | None,
         About(
@@ -216,6 +241,13 @@ class Settings:
     origins: Mapping[str, str] = field(default_factory=dict, compare=False)
     """For each setting that was given: the flag, variable or file that gave it."""
 
+    def __post_init__(self) -> None:
+        if realpath(self.data) == realpath(self.site):
+            raise UsageError(
+                f"The store and the site cannot share the directory {self.data}. "
+                "Give --data and --site a directory each."
+            )
+
     @property
     def sources(self) -> tuple[str, ...]:
         """The sources to try, in order."""
@@ -249,5 +281,7 @@ class Settings:
 
 
 ABOUT: Mapping[str, About] = {
-    each.name: get_args(each.type)[1] for each in fields(Settings) if each.name != "origins"
+    setting.name: get_args(setting.type)[1]
+    for setting in fields(Settings)
+    if setting.name != "origins"
 }

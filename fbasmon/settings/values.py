@@ -26,6 +26,8 @@ from fbasmon.util.urls import SCHEME, scheme
 T = TypeVar("T")
 
 OFF = "off"
+ARCHIVES = "archives"
+"""The source that stands for the history archives."""
 # A comma inside a URL, as between the recipients of an e-mail, separates nothing.
 BETWEEN_URLS = rf"\s*\n\s*|[\s,;]+(?={SCHEME})"
 
@@ -61,6 +63,11 @@ def boolean(value: object) -> bool:
     if not isinstance(value, bool):
         raise expected("true or false, with no quotes")
     return value
+
+
+def switch(value: object) -> bool:
+    """A switch, which a variable gives as a word."""
+    return value if isinstance(value, bool) else choice("true", "false")(value) == "true"
 
 
 def number(what: str, allowed: Callable[[float], bool]) -> Callable[[object], float]:
@@ -143,6 +150,12 @@ def location(value: object) -> str:
     return str(path(value))
 
 
+def source(value: object) -> str:
+    """A location, or the word for the history archives. `./archives` stays a file."""
+    found = location(value)
+    return f"./{found}" if found == ARCHIVES != text(str(value)) else found
+
+
 def web_url(value: object) -> str:
     """An http or https URL."""
     with suppress(ValueError, WrongValue):
@@ -205,4 +218,4 @@ def table_of(parse: Callable[[object], T]) -> Callable[[object], dict[str, T]]:
         except WrongValue as error:
             raise WrongValue(f"has an entry {quoted(key)} that {error}") from None
 
-    return lambda value: {key: parse_entry(key, each) for key, each in table(value).items()}
+    return lambda value: {key: parse_entry(key, entry) for key, entry in table(value).items()}

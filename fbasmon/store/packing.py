@@ -12,7 +12,7 @@ _NAMES, _VALUES = "#", "="
 def all_keys(snapshot: Snapshot) -> list[str]:
     """Return, sorted, every key that has an entry or is in a quorum set."""
     quorum_sets = {node.quorum_set for node in snapshot.nodes if node.quorum_set}
-    return sorted(set(snapshot.by_key).union(*(each.listed for each in quorum_sets)))
+    return sorted(set(snapshot.by_key).union(*(quorum_set.listed for quorum_set in quorum_sets)))
 
 
 class Packer:
@@ -34,24 +34,24 @@ class Packer:
         """Return the short form."""
         positions = self._positions
         if isinstance(value, dict):
-            values = [self.pack(each) for each in value.values()]
+            values = [self.pack(item) for item in value.values()]
             if _NAMES in value or any(name in positions for name in value):
                 return {_NAMES: [positions.get(name, name) for name in value], _VALUES: values}
             return dict(zip(value, values, strict=True))
         if isinstance(value, list | tuple):
-            if all(isinstance(each, str) for each in value) and any(n in positions for n in value):
+            if all(isinstance(item, str) for item in value) and any(n in positions for n in value):
                 return {_NAMES: [positions.get(name, name) for name in value]}
-            return [self.pack(each) for each in value]
+            return [self.pack(item) for item in value]
         return value
 
     def unpack(self, value: Any) -> Any:
         """Return the value that `pack` was given, sharing no list or object with the argument."""
         if isinstance(value, list):
-            return [self.unpack(each) if type(each) in (list, dict) else each for each in value]
+            return [self.unpack(item) if type(item) in (list, dict) else item for item in value]
         if not isinstance(value, dict):
             return value
         if _NAMES not in value:
-            return {name: self.unpack(each) for name, each in value.items()}
+            return {name: self.unpack(item) for name, item in value.items()}
         names = [self._words[name] if isinstance(name, int) else name for name in value[_NAMES]]
         if _VALUES not in value:
             return names

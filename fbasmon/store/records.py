@@ -6,7 +6,6 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from fbasmon.model.events import Alert, Change
 from fbasmon.model.history import RunDetails
 from fbasmon.model.live import Live
 from fbasmon.model.snapshot import Snapshot
@@ -22,6 +21,8 @@ RUN_FILE = re.compile(
     r"(?P<id>\d{8}T\d{6}Z)-(?P<shape>[0-9a-f]{8})-(?P<digest>[0-9a-f]{16})(?P<news>-news)?" + COPY
 )
 _CIRCUMSTANCES = ("time", "source", "source_time", "updated", "backfilled", "uncarried", "demo")
+_DETAILS = ("source", "backfilled", "changes", "alerts", "carried")
+_OPTIONAL = ("source_failures", "verification", "carried_since")
 _OBSERVATION = ("snapshot", "down", "unreported", "result", "live", "live_missing")
 
 
@@ -73,24 +74,22 @@ def decode_live(record: Record, packer: Packer) -> Live:
 
 def encode_details(details: RunDetails, packer: Packer) -> Record:
     """Return the fields for what the run found."""
+    plain = RunDetails()
+    unusual = (name for name in _OPTIONAL if getattr(details, name) != getattr(plain, name))
     return {
         "source": details.source,
         "backfilled": details.backfilled,
         "changes": packer.pack(to_json(details.changes)),
         "alerts": packer.pack(to_json(details.alerts)),
         "carried": packer.pack(details.carried),
+        **{name: packer.pack(to_json(getattr(details, name))) for name in unusual},
     }
 
 
 def decode_details(record: Record, packer: Packer) -> RunDetails:
     """Return what the run found."""
-    return RunDetails(
-        source=record["source"],
-        changes=from_json(tuple[Change, ...], packer.unpack(record["changes"])),
-        alerts=from_json(tuple[Alert, ...], packer.unpack(record["alerts"])),
-        carried=tuple(packer.unpack(record["carried"])),
-        backfilled=record["backfilled"],
-    )
+    names = record.keys() & {*_DETAILS, *_OPTIONAL}
+    return from_json(RunDetails, packer.unpack({name: record[name] for name in names}))
 
 
 def digest(record: Record) -> str:

@@ -57,7 +57,7 @@ class Results:
         document = {"result": packer.pack(result)}
         if missing := len(result["missing"]):
             # A process that died says nothing about the budget, so any budget may try again.
-            died = any(each["why"] == DIED for each in result["missing"])
+            died = any(gap["why"] == DIED for gap in result["missing"])
             budget = 0 if died else options.budget
             document["limits"] = {"budget": budget, "memory": options.memory, "missing": missing}
         content = checksum(document, 16)

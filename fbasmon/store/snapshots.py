@@ -58,7 +58,7 @@ def _encode(snapshot: Snapshot) -> dict[str, Any]:
 
     def row(quorum_set: QuorumSet) -> int:
         if (found := row_of.get(quorum_set)) is None:
-            inner = [row(each) for each in quorum_set.inner]
+            inner = [row(member) for member in quorum_set.inner]
             found = row_of[quorum_set] = len(rows)
             rows.append(
                 [quorum_set.threshold, [positions[k] for k in quorum_set.validators], inner]
@@ -79,8 +79,8 @@ def _encode(snapshot: Snapshot) -> dict[str, Any]:
         "quorum_sets": rows,
         "organization_names": dict(sorted(snapshot.organization_names.items())),
         "warnings": [
-            {"kind": each.kind, "message": each.message, "keys": list(each.keys)}
-            for each in sorted(snapshot.warnings)
+            {"kind": warning.kind, "message": warning.message, "keys": list(warning.keys)}
+            for warning in sorted(snapshot.warnings)
         ],
     }
 
@@ -100,8 +100,8 @@ def _decode(document: dict[str, Any]) -> tuple[Snapshot, Packer]:
         for entry in document["nodes"]
     )
     warnings = tuple(
-        DataWarning(each["kind"], each["message"], tuple(each["keys"]))
-        for each in document["warnings"]
+        DataWarning(warning["kind"], warning["message"], tuple(warning["keys"]))
+        for warning in document["warnings"]
     )
     snapshot = Snapshot(nodes, document["organization_names"], warnings=warnings)
     return snapshot, Packer(snapshot)

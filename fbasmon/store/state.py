@@ -43,7 +43,7 @@ def _current(documents: Documents, name: str) -> tuple[str, dict[str, Any] | Non
 
 def parse_state(data: bytes) -> dict[str, Any]:
     """Return the version that counts."""
-    version = max(filter(None, json.loads(data)), key=lambda each: each["after"])
+    version = max(filter(None, json.loads(data)), key=lambda line: line["after"])
     value: dict[str, Any] = version["value"]
     require(checksum(value, 16) == version["checksum"])
     return value

@@ -26,6 +26,7 @@ from fbasmon.util.codec import from_json, to_json
 from fbasmon.util.errors import StoreError
 from fbasmon.util.times import read_time, time_text, whole_second
 
+_IDENTITY = "identity"
 _RECENT_RUNS = 48
 """How far back to look for the same outage. Nodes that flap come back to the same few."""
 
@@ -72,6 +73,16 @@ class Store:
     def demo(self) -> bool:
         """Whether the runs are invented."""
         return bool(self._demo)
+
+    @property
+    def network(self) -> str | None:
+        """The network's passphrase, or `None` if the store has not recorded it yet."""
+        return self.state(_IDENTITY).get("network")
+
+    @property
+    def id(self) -> str | None:
+        """What tells this store from others, or `None` if it began without such a thing."""
+        return self.state(_IDENTITY).get("id")
 
     def _runs_are_demo(self) -> bool | None:
         newest = self._timeline.sound(self._timeline.files[::-1])
@@ -253,13 +264,13 @@ class Store:
     def open_alerts(self) -> Sequence[OpenAlert]:
         """The conditions that are open now."""
         return [
-            OpenAlert(from_json(Alert, each), datetime.fromisoformat(each["since"]))
-            for each in self.state("open").get("alerts", ())
+            OpenAlert(from_json(Alert, alert), datetime.fromisoformat(alert["since"]))
+            for alert in self.state("open").get("alerts", ())
         ]
 
     def save_open_alerts(self, alerts: Sequence[OpenAlert]) -> None:
         """Replace the conditions that are open."""
-        stored = [to_json(each.alert) | {"since": time_text(each.since)} for each in alerts]
+        stored = [to_json(held.alert) | {"since": time_text(held.since)} for held in alerts]
         self.save_state("open", {"alerts": stored} if stored else {})
 
 

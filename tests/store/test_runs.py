@@ -5,6 +5,7 @@ from datetime import timedelta, timezone
 
 import pytest
 
+from fbasmon.engine.cache import ResultCache
 from fbasmon.model.history import Observation, OpenAlert
 from fbasmon.store import Store
 from fbasmon.util.errors import StoreError
@@ -145,7 +146,7 @@ def test_a_reader_analyses_and_keeps_without_writing(tmp_path):
 
     reader = Store.open(tmp_path)
     # All four organizations are needed, and each has four ways to give two nodes or more.
-    assert reader.analyze(network(4), OPTIONS)["core"]["quorums"] == str(4**4)
+    assert ResultCache(reader).analyze(network(4), OPTIONS)["core"]["quorums"] == str(4**4)
     assert reader.recall(reader.keep(network(4))).quorum_sets == network(4).quorum_sets
     for closed in (reader, store):
         with pytest.raises(StoreError, match="not open for writing"):

@@ -9,6 +9,7 @@ from fbasmon.settings.writing import in_force
 def command(
     config: options.Config = None,
     source: options.Source = None,
+    archives: options.Archive = None,
     network: options.Network = None,
     data: options.Data = None,
     site: options.Site = None,
@@ -21,6 +22,7 @@ def command(
     settings = load_settings(
         config,
         source=source,
+        archives=archives,
         network=network,
         data=data,
         site=site,

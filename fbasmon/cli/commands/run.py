@@ -14,6 +14,7 @@ from fbasmon.cli.output.progress import status
 from fbasmon.cli.output.result import print_summary
 from fbasmon.model.history import Observation
 from fbasmon.settings import Settings, load_settings, parse_time
+from fbasmon.settings.values import ARCHIVES
 from fbasmon.util.errors import FbasmonError, UsageError
 from fbasmon.util.text import plain
 
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 
 def command(
     source: options.Source = None,
+    archives: options.Archive = None,
+    no_archives: options.NoArchives = False,
     demo: options.Demo = False,
     data: options.Data = None,
     site: options.Site = None,
@@ -45,6 +48,8 @@ def command(
     settings = load_settings(
         config,
         source=source,
+        archives=archives,
+        verify=False if no_archives else None,
         data=data,
         site=site,
         notify=notify,
@@ -60,6 +65,8 @@ def command(
     )
     if demo and source:
         raise UsageError("--demo invents its own network. Leave out --source or --demo.")
+    if no_archives and (archives or ARCHIVES in (source or ())):
+        raise UsageError("--no-archives contradicts the archives that were asked for. Keep one.")
     at = parse_time(time) if time else None
     raise typer.Exit(execute(settings, time=at, demo=demo, as_json=as_json))
 

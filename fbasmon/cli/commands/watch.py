@@ -61,7 +61,7 @@ def _with_flags_of_run() -> inspect.Signature:
     """Typer reads the flags from the signature. This way `run` cannot gain one that we lack."""
     *own, _ = inspect.signature(command).parameters.values()
     shared = inspect.signature(run_command, eval_str=True).parameters.values()
-    return inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in (*own, *shared)])
+    return inspect.Signature([flag.replace(kind=flag.KEYWORD_ONLY) for flag in (*own, *shared)])
 
 
 command.__signature__ = _with_flags_of_run()  # type: ignore[attr-defined]
