@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 
+UNCONFIRMED = "unconfirmed-organization"
+
 
 @dataclass(frozen=True, order=True)
 class QuorumSet:
@@ -104,6 +106,10 @@ class Snapshot:
     """The newest ledger that the source reports."""
     transitive: bool = False
     """The source lists only what one node trusts, so a node that it omits has not gone missing."""
+    waiting: frozenset[str] = frozenset()
+    """Not validating, yet seen to take part in consensus. In a halt these are not to blame."""
+    behind: frozenset[str] = frozenset()
+    """One ledger behind: normal for a moment, but down if the ledger stands still."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", tuple(sorted(self.nodes, key=lambda node: node.key)))
@@ -127,6 +133,17 @@ class Snapshot:
     def down(self) -> frozenset[str]:
         """The nodes reported as not validating."""
         return frozenset(node.key for node in self.nodes if node.validating is False)
+
+    @property
+    def unconfirmed(self) -> frozenset[str]:
+        """The nodes that are in their organization only because they claim its home domain."""
+        found = (warning.keys for warning in self.warnings if warning.kind == UNCONFIRMED)
+        return frozenset().union(*found)
+
+    def stalled(self) -> Snapshot:
+        """Return the snapshot as it reads once its ledger is known to stand still."""
+        nodes = (replace(n, validating=False) if n.key in self.behind else n for n in self.nodes)
+        return replace(self, nodes=tuple(nodes), behind=frozenset())
 
     def configured(self) -> Snapshot:
         """Drop all that comes and goes between runs while nobody edits anything."""

@@ -30,7 +30,8 @@ def read_core_json(document: Fields) -> Snapshot:
     keys = snapshot.by_key.keys() | snapshot.listed
     limits.check_entries(len(keys))
     shortened = {key for key in keys if not is_public_key(key)}
-    if any("distance" in fields.values for _, fields in keyed):
+    is_reply = any("distance" in fields.values for _, fields in keyed)
+    if is_reply:
         _check_unambiguous([key for key, _ in keyed if key in shortened])
     elif shortened and shortened != keys:
         # Only a reply abbreviates. Among whole keys, anything else is a mistake.
@@ -42,7 +43,13 @@ def read_core_json(document: Fields) -> Snapshot:
         "Ask stellar-core with fullkeys=true.",
         Names(snapshot),
     )
-    return replace(snapshot, warnings=(*snapshot.warnings, *warnings))
+    return replace(
+        snapshot,
+        warnings=(*snapshot.warnings, *warnings),
+        ledger=max(filter(None, (fields.ledger("heard") for _, fields in keyed)), default=None),
+        transitive=is_reply,
+        behind=frozenset(key for key, fields in keyed if fields.text("status") == "behind"),
+    )
 
 
 def _node(key: str, fields: Fields) -> Node:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, TypeVar
@@ -65,6 +66,13 @@ class Fields:
         if isinstance(value, float) and value.is_integer():
             return int(value)
         return self._expect(value, int, label or name)
+
+    def ledger(self, name: str) -> int | None:
+        """A ledger's number, which Radar writes as a string. Anything else counts as none."""
+        value = self.values.get(name)
+        if isinstance(value, str) and re.fullmatch("[0-9]{1,10}", value):
+            value = int(value)
+        return value if type(value) is int and 0 < value < 2**32 else None
 
     def time(self, name: str) -> datetime | None:
         """An ISO 8601 time. Other text counts as no time."""

@@ -20,7 +20,12 @@ _KEYLESS = DataWarning(
 
 def read_network(network: Fields) -> Snapshot:
     """Read the `/v1` object: the nodes and organizations of one scan, and its time."""
-    snapshot = replace(read_nodes(network.items("nodes")), time=network.time("time"))
+    snapshot = replace(
+        read_nodes(network.items("nodes")),
+        time=network.time("time"),
+        passphrase=network.text("passPhrase"),
+        ledger=network.ledger("latestLedger"),
+    )
     return with_organizations(snapshot, read_organizations(network.items("organizations")))
 
 
@@ -46,7 +51,18 @@ def read_nodes(items: Sequence[object]) -> Snapshot:
     )
     # A crawler lists addresses that never answered by the thousand; they say nothing about trust.
     lost = any(_known_quorum_set(fields) for fields in keyless)
-    return assemble(entries, [_KEYLESS] if lost else [])
+    return with_waiting(assemble(entries, [_KEYLESS] if lost else []), keyed)
+
+
+def with_waiting(snapshot: Snapshot, entries: Sequence[tuple[str, Fields]]) -> Snapshot:
+    """Tell the waiting from the dead. In a halt no ledger closes, so nobody is validating."""
+
+    def having(flag: str) -> set[str]:
+        return {key for key, fields in entries if fields.values.get(flag) is True}
+
+    # Lists from before `activeInScp` lack it, or have it false throughout.
+    present = having("active") & (having("activeInScp") or snapshot.down)
+    return replace(snapshot, waiting=snapshot.down & present)
 
 
 def has_country_codes(nodes: Sequence[Fields]) -> bool:
@@ -66,7 +82,15 @@ def read_node(key: str, quorum_set: QuorumSet | None, fields: Fields, by_code: b
         country=(code and code.upper()) if by_code else _location(fields, "countryName"),
         isp=fields.text("isp"),
         validating=fields.flag("isValidating"),
+        publishes_history=_publishes_history(fields),
     )
+
+
+def _publishes_history(fields: Fields) -> bool | None:
+    full = fields.values.get("isFullValidator")
+    if not isinstance(full, bool):
+        return None
+    return full and fields.values.get("historyArchiveHasError") is not True
 
 
 def _location(fields: Fields, name: str) -> str | None:

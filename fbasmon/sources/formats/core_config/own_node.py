@@ -19,7 +19,11 @@ class OwnNode:
         self._identity = identity
         self._given = bool(given_key)
         self.key = given_key or (identity.key or identity.alias or SELF if identity else None)
-        self.validates = bool(settings.flag("NODE_IS_VALIDATOR"))
+        self.is_known = bool(given_key or (identity and identity.key))
+        flag = settings.flag("NODE_IS_VALIDATOR")
+        self.validates = bool(flag)
+        # stellar-core's default is false. But a file with no seed either is only an excerpt.
+        self.votes = identity is None if flag is None else flag
         self.home_domain = settings.key("NODE_HOME_DOMAIN")
         self.objections: list[str] = []
         """What stellar-core would object to, though the quorum set is clear."""

@@ -29,12 +29,18 @@ class CoreConfig:
     own_key: str | None
     """None with no seed, and the node's alias if its seed does not decode."""
     warnings: tuple[DataWarning, ...] = ()
+    own_node: Node | None = None
+    """The node itself with its quorum set, if its key is given or follows from its seed."""
+    votes: bool = True
+    """False for a watcher, whose key satisfies nobody's quorum set."""
+    passphrase: str | None = None
 
     def as_network(self) -> Snapshot:
         """Return the network in which every validator has this quorum set."""
         limits.check_quorum_sets(len(self.nodes))
         nodes = tuple(replace(node, quorum_set=self.quorum_set) for node in self.nodes)
-        return Snapshot(nodes, warnings=(_SHARED_SET, *self.warnings))
+        warnings = (_SHARED_SET, *self.warnings)
+        return Snapshot(nodes, warnings=warnings, passphrase=self.passphrase, transitive=True)
 
 
 def read_core_config(text: str, own_key: str | None = None) -> CoreConfig:
@@ -60,15 +66,24 @@ def read_core_config(text: str, own_key: str | None = None) -> CoreConfig:
 
     keys = written.listed | ({own.key} if own.key and own.validates else set())
     domains = {own.key: own.home_domain} | {other.key: other.home_domain for other in validators}
-    nodes = tuple(
-        Node(key, name=aliases.by_key.get(key), home_domain=domains.get(key))
-        for key in sorted(keys)
-    )
+
+    def node(key: str, quorum_set: QuorumSet | None = None) -> Node:
+        return Node(key, quorum_set, name=aliases.by_key.get(key), home_domain=domains.get(key))
+
     warnings = own.warnings(keys, aliases)
     if found := [*own.objections, *objections(settings, validators, written, generated)]:
         message = f"stellar-core would refuse to start with this file: {'; '.join(found)}."
         warnings.append(DataWarning("refused-by-core", message))
-    return CoreConfig(_simplified(written), nodes, own.key, tuple(warnings))
+    announced = _simplified(written)
+    return CoreConfig(
+        announced,
+        tuple(map(node, sorted(keys))),
+        own.key,
+        tuple(warnings),
+        own_node=node(own.key, announced) if own.key and own.is_known else None,
+        votes=own.votes,
+        passphrase=settings.text("NETWORK_PASSPHRASE"),
+    )
 
 
 def _simplified(quorum_set: QuorumSet) -> QuorumSet:
