@@ -33,21 +33,21 @@ _OWN_SETTINGS: dict[str, Any] = {
 def play(
     settings: Settings, *, end: datetime | None = None, progress: Progress = None
 ) -> tuple[list[Assessment], Outcome]:
-    """Store and publish the story up to `end`. Return its earlier steps, and how it ended."""
+    """Store and publish the story up to `end`. Return its earlier assessments, and how it ended."""
     settings = _for_demo(settings)
     report.check_site(settings.site, demo=True)
     with Store.writing(settings.data, demo=True) as store:
         state, cache = MonitorState(store, settings), ResultCache(store)
-        steps = []
+        assessments = []
         for snapshot, time in _untold(store.runs(), end or clock()):
             if progress:
                 progress(f"Playing {time:%Y-%m-%d}")
-            steps.append(
+            assessments.append(
                 assess(state.alerts, Fetched(snapshot), time, settings, store, cache.analyze)
             )
-            stored = state.add(steps[-1], _SOURCE, time)
-        outcome = Outcome.of(steps.pop(), stored)
-        return steps, publish(outcome, store, settings, progress)
+            stored = state.add(assessments[-1], _SOURCE, time)
+        outcome = Outcome.of(assessments.pop(), stored)
+        return assessments, publish(outcome, store, settings, progress)
 
 
 def _for_demo(settings: Settings) -> Settings:
@@ -59,7 +59,7 @@ def _for_demo(settings: Settings) -> Settings:
 
 def _untold(runs: Sequence[Run], end: datetime) -> list[tuple[Snapshot, datetime]]:
     """Return the rest of the story or, once that is told, one more look at its end."""
-    story = [(replace(each, time=None), each.time or end) for each in history(end)]
+    story = [(replace(snapshot, time=None), snapshot.time or end) for snapshot in history(end)]
     if not runs:
         return story
     shift = runs[0].time - story[0][1]

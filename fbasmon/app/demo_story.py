@@ -143,7 +143,7 @@ def history(end: datetime) -> list[Snapshot]:
 def _leaders(moment: _Moment) -> Iterator[Node]:
     for initial, leader in _BY_INITIAL.items():
         doubted = moment.doubts.get(initial, "")
-        trusted = [_BY_INITIAL[each] for each in moment.tier if each not in doubted]
+        trusted = [_BY_INITIAL[member] for member in moment.tier if member not in doubted]
         yield from _nodes(
             leader,
             _agreement(moment.threshold - len(doubted), trusted),

@@ -19,7 +19,7 @@ _STATE_FILE = re.compile(rf"[\w-]+{COPY}")
 
 
 @dataclass(frozen=True)
-class Verification:
+class Check:
     """What a check found."""
 
     runs: int
@@ -29,7 +29,7 @@ class Verification:
     """A sentence for each file that is damaged or missing, by its name within the store."""
 
 
-def verify(path: Path) -> Verification:
+def verify(path: Path) -> Check:
     """Read the whole store. That takes no lock, and changes nothing."""
     documents = Documents(path, quiet=True)
     directory.require_store(documents)
@@ -53,9 +53,7 @@ def verify(path: Path) -> Verification:
     for name, _ in _matching(documents, "state", _STATE_FILE):
         with suppress(DamageError):
             documents.read(name, parse_state)
-    return Verification(
-        store.run_count(), tuple(unreadable), dict(sorted(documents.damage.items()))
-    )
+    return Check(store.run_count(), tuple(unreadable), dict(sorted(documents.damage.items())))
 
 
 def _matching(

@@ -20,7 +20,7 @@ def test_only_the_times_depend_on_the_end():
     week = timedelta(days=7)
     times = [snapshot.time for snapshot in history(END)]
 
-    assert history(END + week) == [replace(each, time=each.time + week) for each in history(END)]
+    assert history(END + week) == [replace(day, time=day.time + week) for day in history(END)]
     assert times == sorted(set(times))
     assert times[-1] == END
 
@@ -37,7 +37,7 @@ def test_decentralization_improves_regresses_and_recovers(results):
     margins = [result["margins"]["organizations"] for result in results]
 
     assert {result["verdict"] for result in results} == {"holds"}
-    assert [each["blocking"]["size"] for each in margins] == [2, 3, 3, 2, 2, 2, 2, 3, 3]
+    assert [pair["blocking"]["size"] for pair in margins] == [2, 3, 3, 2, 2, 2, 2, 3, 3]
 
 
 def test_one_outage_leaves_the_core_one_organization_from_halting(results):
@@ -47,6 +47,6 @@ def test_one_outage_leaves_the_core_one_organization_from_halting(results):
 
 
 def test_the_measures_disagree_at_the_end(results):
-    effective = [each["effective_organizations"] for each in results[-1]["concentration"].values()]
+    effective = [row["effective_organizations"] for row in results[-1]["concentration"].values()]
 
     assert max(effective) - min(effective) > 0.1

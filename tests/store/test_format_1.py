@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from fbasmon.store import Store
-from fbasmon.store.verify import Verification, verify
+from fbasmon.store.verify import Check, verify
 from tests.store.history import contents, story
 from tests.support import fbasmon
 
@@ -24,7 +24,7 @@ def test_its_runs_are_sound_and_in_order():
     assert [run.id for run in store.runs()] == ids
     assert [run.id for run in store.milestones()] == ids[:2]
     assert store.demo
-    assert verify(FIXTURE) == Verification(runs=3, unreadable_runs=(), damage={})
+    assert verify(FIXTURE) == Check(runs=3, unreadable_runs=(), damage={})
 
 
 def test_its_network_and_figures_are_as_they_were():
