@@ -18,6 +18,7 @@ COMMANDS = (
     "analyze",
     "diff",
     "what-if",
+    "advise",
     "backfill",
     "watch",
     "render",
