@@ -33,6 +33,7 @@ from fbasmon.model.figures.reader import (
     realistic_chance,
     size_of,
     top_tier_or_core,
+    weaker_than_core,
 )
 from fbasmon.model.figures.table import BASELINES, NOUNS, TABLE, Family, Figure, Scale, read_all
 from fbasmon.model.result import MEASURES, UNITS, Margin, Result, Unit
@@ -44,7 +45,7 @@ __all__ = [
     "effective_organizations", "exposure_margin", "exposure_size", "has_essentials",
     "is_essential", "is_missing", "lowest", "main_unit", "margin", "margin_path", "margin_size",
     "node_count", "ranks", "read", "read_all", "realistic_chance", "score_path", "scores",
-    "shares", "size_of", "top_tier_or_core",
+    "shares", "size_of", "top_tier_or_core", "weaker_than_core",
 ]  # fmt: skip
 
 # What follows goes once its callers use the reader and `naming.margins`.

@@ -40,8 +40,10 @@ def read(result: Result, path: str) -> Reading:
         if value is not None and name not in value:
             return Reading(missing=NOT_RECORDED)
         value = None if value is None else value[name]
-    if value is not None:
-        return Reading(value)
+    return _absent(result, path) if value is None else Reading(value)
+
+
+def _absent(result: Result, path: str) -> Reading:
     reasons = (
         gap["why"]
         for gap in result["missing"]
@@ -105,23 +107,29 @@ def exposure_margin(result: Result, key: str, unit: Unit, kind: MarginKind) -> R
     exposure = read(result, "exposure")
     if exposure.value is None:
         return exposure
+    names = margin_path(unit, kind).split(".")[1:]
     found = exposure.value.get(key)
-    for name in margin_path(unit, kind).split(".")[1:]:
+    for name in names:
         found = found and found.get(name)
-    if found or key not in result["network"]["nodes"]:
-        return Reading(found or None)
-    gaps = (
-        gap
-        for gap in result["missing"]
-        if _within(gap["what"], "exposure") and (kind == "live" or "live" not in gap["what"])
-    )
-    return Reading(missing=next((gap["why"] for gap in gaps), None))
+    return Reading(found) if found else _absent(result, ".".join(["exposure", key, *names]))
 
 
 def exposure_size(result: Result, key: str, unit: Unit, kind: MarginKind) -> Reading:
     """Return the size of one of a node's own margins."""
     found = exposure_margin(result, key, unit, kind)
     return found if found.value is None else size_of(found.value)
+
+
+def weaker_than_core(result: Result, *kinds: MarginKind) -> list[str]:
+    """Return the nodes with a margin of one of these kinds below the core's, in the main unit."""
+    unit, weaker = main_unit(result), set()
+    for kind in kinds:
+        core = margin_size(result, unit, kind).size
+        for key in result.get("exposure") or ():
+            own = exposure_size(result, key, unit, kind).size
+            if own is not None and core is not None and own < core:
+                weaker.add(key)
+    return sorted(weaker)
 
 
 def size_of(found: Mapping[str, Any]) -> Reading:
