@@ -10,14 +10,14 @@ from time import monotonic
 from fbasmon.alerts.attribution import Attribution
 from fbasmon.alerts.checks import check_all
 from fbasmon.alerts.checks.data import fetch_succeeded
-from fbasmon.alerts.conditions import Ledger
+from fbasmon.alerts.conditions import OpenConditions
+from fbasmon.alerts.context import Context
 from fbasmon.alerts.gaps import Gap, bridge
 from fbasmon.alerts.policy import Policy
 from fbasmon.alerts.state import DAY, AlertState
 from fbasmon.diff.changes import changes
-from fbasmon.diff.comparison import Scene
 from fbasmon.engine.cache import Analyze, Progress
-from fbasmon.model.events import Alert, Change
+from fbasmon.model.events import Alert, AlertMessage, Change
 from fbasmon.model.figures import top_tier_or_core
 from fbasmon.model.history import Observation, OpenAlert, SnapshotStore
 from fbasmon.model.options import Options
@@ -43,6 +43,8 @@ class Assessment:
     alerts: tuple[Alert, ...]
     carried: tuple[str, ...]
     open_alerts: tuple[OpenAlert, ...]
+    messages: tuple[AlertMessage, ...]
+    """What to deliver."""
 
 
 def assess(
@@ -72,24 +74,37 @@ def assess(
         gap = bridge(snapshot, previous, top_tier, past, time, policy.threshold("data-gap"))
     result = analyze(gap.snapshot, options, progress=progress)
     observation = Observation(gap.snapshot, result, time)
-    network = gap.snapshot.without_watchers()
-    scene = Scene(network, result, time, gap, previous, past, options, policy, snapshots, analyze)
+    context = Context(
+        now=observation,
+        previous=previous,
+        previous_address=past.previous,
+        baselines=past.baselines,
+        options=options,
+        watch_entries=settings.watch_list,
+        snapshots=snapshots,
+        analyze=analyze,
+        time=time,
+        gap=gap,
+        state=past,
+        policy=policy,
+    )
 
-    found = changes(scene)
-    findings = [*check_all(scene), *fetch_succeeded(past, policy, snapshot.time)]
-    attribution = Attribution(scene, options.budget - (monotonic() - started))
-    ledger = Ledger(past, policy, time, attribution.explain)
-    alerts = ledger.settle(findings)
+    found = changes(context)
+    findings = [*check_all(context), *fetch_succeeded(past, policy, snapshot.time)]
+    attribution = Attribution(context, options.budget - (monotonic() - started))
+    conditions = OpenConditions(past, policy, time, attribution.explain)
+    alerts = conditions.settle(findings)
 
-    past.remember(observation, snapshots.keep(network), time)
+    past.remember(observation, snapshots.keep(context.snapshot), time)
     past.judged = True
     carried = tuple(sorted(gap.carried))
-    return Assessment(past, observation, options, found, alerts, carried, ledger.open_alerts())
+    standing, messages = conditions.open_alerts(), tuple(AlertMessage(**vars(a)) for a in alerts)
+    return Assessment(past, observation, options, found, alerts, carried, standing, messages)
 
 
-def _previous(memory: AlertState, snapshots: SnapshotStore) -> Snapshot | None:
+def _previous(state: AlertState, snapshots: SnapshotStore) -> Snapshot | None:
     with suppress(StoreError):  # the store has named the damaged file
-        return memory.with_states(snapshots.recall(memory.previous)) if memory.previous else None
+        return state.with_states(snapshots.recall(state.previous)) if state.previous else None
     return None
 
 
@@ -127,33 +142,33 @@ def compare(
     `anchors` are those that `before` was analysed with, and `watch` joins the watch list for
     `after` alone. Unless both snapshots have a time, they are taken to lie a day apart.
     """
-    earlier, later = (each.time or each.updated for each in (before, after))
+    earlier, later = (side.time or side.updated for side in (before, after))
     interval = abs(later - earlier) if earlier and later else DAY
     snapshots = SnapshotsInMemory()
 
     def judge(
-        memory: AlertState, snapshot: Snapshot, time: datetime, settings: Settings
+        state: AlertState, snapshot: Snapshot, time: datetime, settings: Settings
     ) -> Assessment:
         timeless = Fetched(replace(snapshot, time=None))
         return assess(
-            memory, timeless, time, settings, snapshots, analyze, now=now, progress=progress
+            state, timeless, time, settings, snapshots, analyze, now=now, progress=progress
         )
 
     first = judge(
         AlertState(judged=True, anchors=sorted(anchors)), before, now - interval, settings
     )
-    memory, result = first.state, first.observation.result
+    state, result = first.state, first.observation.result
     # A top tier that is split anchors the later network too, unless it is just one side of a tie.
     if (selection := result["core_selection"]) and selection["by"] != "smallest-key":
-        memory.anchors = top_tier_or_core(result)
+        state.anchors = top_tier_or_core(result)
     # A figure missing on either side leaves the comparison blind, and that is always news.
-    memory.conditions.pop(_INCOMPLETE, None)
-    step = judge(memory, after, now, replace(settings, watch_list=(*settings.watch_list, *watch)))
-    if any(alert.rule == _INCOMPLETE for alert in step.alerts):
-        return step
+    state.conditions.pop(_INCOMPLETE, None)
+    second = judge(state, after, now, replace(settings, watch_list=(*settings.watch_list, *watch)))
+    if any(alert.rule == _INCOMPLETE for alert in second.alerts):
+        return second
     blind = (
         replace(alert, message=f"For the earlier network: {alert.message}")
         for alert in first.alerts
         if alert.rule == _INCOMPLETE
     )
-    return replace(step, alerts=(*step.alerts, *blind))
+    return replace(second, alerts=(*second.alerts, *blind))

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from fbasmon.alerts.context import Context
 from fbasmon.alerts.findings import Regression
-from fbasmon.diff.comparison import Scene
 from fbasmon.diff.edits import Edit, edits
 from fbasmon.engine.trials import Trials
 from fbasmon.model.history import Observation
@@ -22,9 +22,9 @@ _TRUST_EDITS = ("quorum-set", "joined", "left")
 class Attribution:
     """Explains the regressions of one run, within `seconds` from now."""
 
-    def __init__(self, scene: Scene, seconds: float) -> None:
-        self._scene = scene
-        self._trials = Trials(scene.options, min(seconds, MOST_SECONDS))
+    def __init__(self, context: Context, seconds: float) -> None:
+        self._context = context
+        self._trials = Trials(context.options, min(seconds, MOST_SECONDS))
 
     def explain(self, regression: Regression) -> str | None:
         """Return the cause as a sentence, or `None` if no edit is known to be one."""
@@ -37,7 +37,7 @@ class Attribution:
 
         def shows_without(undone: Iterable[Sequence[Edit]]) -> dict[Edit, bool | None]:
             """Whether the regression shows in each suspect's trial, which undoes these edits."""
-            networks = [self._without([*each, *sequels], before.snapshot) for each in undone]
+            networks = [self._without([*group, *sequels], before.snapshot) for group in undone]
             results = self._trials.results(networks, regression.depth)
             return {
                 edit: regression.shows_in(Observation(network, result)) if result else None
@@ -64,12 +64,14 @@ class Attribution:
         What a follower does cannot affect the core. Nor can a node by leaving once the others have
         dropped it, though it must be back for that dropping to be undone.
         """
-        near = regression.suspects.union(before.result["core"]["nodes"], self._scene.core)
+        near = regression.suspects.union(before.result["core"]["nodes"], self._context.core)
         kinds = (*_TRUST_EDITS, *regression.labels)
-        found = [e for e in edits(replace(self._scene.pair(before), among=near)) if e.kind in kinds]
-        quorum_sets = self._scene.snapshot.quorum_sets
+        found = [
+            e for e in edits(replace(self._context.pair(before), among=near)) if e.kind in kinds
+        ]
+        quorum_sets = self._context.snapshot.quorum_sets
         listed = {
-            key for each in near.intersection(quorum_sets) for key in quorum_sets[each].listed
+            key for node in near.intersection(quorum_sets) for key in quorum_sets[node].listed
         }
         sequels = [edit for edit in found if edit.kind == "left" and listed.isdisjoint(edit.keys)]
         if not any(edit.kind == "quorum-set" for edit in found):
@@ -78,7 +80,7 @@ class Attribution:
         return sorted(suspects, key=lambda edit: -len(edit.keys)), sequels
 
     def _without(self, undone: Iterable[Edit], before: Snapshot) -> Snapshot:
-        snapshot = self._scene.snapshot
+        snapshot = self._context.snapshot
         for edit in undone:
             snapshot = edit.undone(snapshot, before)
         return snapshot

@@ -4,40 +4,40 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import datetime
 
-from fbasmon.alerts.findings import Condition, Event, Finding, Recovery, Regression
+from fbasmon.alerts.findings import Condition, Finding, OneOff, Recovery, Regression
 from fbasmon.alerts.policy import Policy
 from fbasmon.alerts.state import AlertState, Open
-from fbasmon.model.events import SEVERITIES, Alert, reaches
+from fbasmon.model.events import SEVERITIES, Alert, reaches, urgency
 from fbasmon.model.history import OpenAlert
 from fbasmon.model.rules import RULES
 
 Explain = Callable[[Regression], str | None]
 
 
-class Ledger:
-    """The open conditions of a memory, which it updates."""
+class OpenConditions:
+    """The open conditions of a state, which it updates."""
 
     def __init__(
-        self, memory: AlertState, policy: Policy, time: datetime, explain: Explain | None = None
+        self, state: AlertState, policy: Policy, time: datetime, explain: Explain | None = None
     ) -> None:
-        self._open = memory.conditions
+        self._open = state.conditions
         self._policy = policy
         self._time = time
         self._explain = explain
 
     def settle(self, findings: Iterable[Finding]) -> tuple[Alert, ...]:
         """Return what is new in the findings, most urgent first."""
-        alerts = [self._policy.rated(alert) for each in findings if (alert := self._settle(each))]
-        return tuple(sorted(alerts, key=_urgency))
+        alerts = [self._policy.rated(alert) for found in findings if (alert := self._settle(found))]
+        return tuple(sorted(alerts, key=_place))
 
     def open_alerts(self) -> tuple[OpenAlert, ...]:
         """Return the open conditions of the rules that speak, most urgent first."""
         found = (
-            OpenAlert(self._policy.rated(each.alert), each.since)
-            for each in self._open.values()
-            if each.alert.rule in RULES and self._policy.speaks(each.alert.rule)
+            OpenAlert(self._policy.rated(held.alert), held.since)
+            for held in self._open.values()
+            if held.alert.rule in RULES and self._policy.speaks(held.alert.rule)
         )
-        return tuple(sorted(found, key=lambda each: (_urgency(each.alert), each.alert.message)))
+        return tuple(sorted(found, key=lambda held: (_place(held.alert), held.alert.message)))
 
     def _settle(self, finding: Finding) -> Alert | None:
         if isinstance(finding, Recovery):
@@ -45,7 +45,7 @@ class Ledger:
         # A muted condition is not entered, so it is raised if it outlasts the mute.
         if not self._policy.speaks(finding.alert.rule):
             return None
-        if isinstance(finding, Event):
+        if isinstance(finding, OneOff):
             return self._explained(finding.alert, finding.regression)
         return self._hold(finding)
 
@@ -83,6 +83,5 @@ def _with_cause(alert: Alert, cause: str | None) -> Alert:
     return replace(alert, message=f"{alert.message} {cause}", cause=cause) if cause else alert
 
 
-def _urgency(alert: Alert) -> tuple[bool, int, int]:
-    rank = -SEVERITIES.index(alert.severity)
-    return alert.state == "resolved", rank, list(RULES).index(alert.rule)
+def _place(alert: Alert) -> tuple[tuple[bool, int], int]:
+    return urgency(alert), list(RULES).index(alert.rule)

@@ -24,7 +24,7 @@ class Regression:
 
 
 @dataclass(frozen=True)
-class Event:
+class OneOff:
     """Something that happened, to be reported once."""
 
     alert: Alert
@@ -66,7 +66,7 @@ class Recovery:
         return condition_name(self.rule, self.topic)
 
 
-Finding = Event | Condition | Recovery
+Finding = OneOff | Condition | Recovery
 
 
 def condition_name(rule: str, topic: str) -> str:

@@ -33,13 +33,13 @@ def bridge(
     snapshot: Snapshot,
     previous: Snapshot,
     top_tier: Collection[str],
-    memory: AlertState,
+    state: AlertState,
     time: datetime,
     share: float,
 ) -> Gap:
-    """Mend a snapshot from the previous one, and note the gap in the memory."""
-    recent = (each.nodes for each in memory.censuses if time - each.time <= DAY)
-    had, has = memory.collapsed_from or max(recent, default=0), len(snapshot.quorum_sets)
+    """Mend a snapshot from the previous one, and note the gap in the state."""
+    recent = (census.nodes for census in state.censuses if time - census.time <= DAY)
+    had, has = state.collapsed_from or max(recent, default=0), len(snapshot.quorum_sets)
     collapsed = had > 0 and 1 - has / had >= share - NOISE
     losses = _losses(previous, snapshot)
     listed = _still_listed(_mended(snapshot, previous, losses), top_tier) if losses else set()
@@ -48,13 +48,13 @@ def bridge(
         for key, loss in losses.items()
         if key in listed or (collapsed and loss != "organization")
     }
-    believed = {key: lost[key] for key in lost if memory.carried.get(key, 0) >= MOST_RUNS}
+    believed = {key: lost[key] for key in lost if state.carried.get(key, 0) >= MOST_RUNS}
     carried = {key: lost[key] for key in lost if key not in believed}
 
-    memory.carried = {key: memory.carried.get(key, 0) + 1 for key in carried}
-    memory.collapsed_from = had if collapsed and carried and not believed else None
+    state.carried = {key: state.carried.get(key, 0) + 1 for key in carried}
+    state.collapsed_from = had if collapsed and carried and not believed else None
     if collapsed and believed:
-        memory.censuses = []
+        state.censuses = []
     collapse = (had, has) if collapsed else None
     return Gap(_mended(snapshot, previous, carried), carried, believed, collapse)
 

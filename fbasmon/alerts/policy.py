@@ -15,11 +15,6 @@ class Policy:
     settings: Settings
     now: datetime
 
-    @property
-    def watch_list(self) -> tuple[str, ...]:
-        """The operator's own nodes and organizations, as written."""
-        return self.settings.watch_list
-
     def threshold(self, rule: str) -> float:
         """The threshold of a rule that has one."""
         own = self.settings.rules.get(rule)

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 
 from fbasmon.model.events import Alert, Severity
 from fbasmon.model.figures import (
-    FIGURES,
+    BASELINES,
     comparable,
     effective_organizations,
     is_missing,
@@ -96,13 +96,17 @@ class AlertState:
         self.validating = "".join(_SIGNS[node.validating] for node in snapshot.nodes)
         count = len(snapshot.quorum_sets)
         self.censuses = [
-            *(each for each in self.censuses if each.nodes > count and time - each.time <= DAY),
+            *(
+                census
+                for census in self.censuses
+                if census.nodes > count and time - census.time <= DAY
+            ),
             Census(time, count),
         ]
         if not comparable(result):
             return
         self.anchors = top_tier_or_core(result)
-        self.baselines |= {each: address for each in FIGURES if not is_missing(result, each)}
+        self.baselines |= {path: address for path in BASELINES if not is_missing(result, path)}
         self.peaks = _standing([*self.peaks, Peak(time, address, effective_organizations(result))])
 
     def with_states(self, previous: Snapshot) -> Snapshot:
@@ -115,7 +119,7 @@ class AlertState:
         """The peaks of the last 30 days and, however old, the last run to have each measure."""
         last = {measure: peak for peak in self.peaks for measure in peak.values}
         always = [*last.values(), *self.peaks[-1:]]
-        return [each for each in self.peaks if time - each.time <= LOOKBACK or each in always]
+        return [peak for peak in self.peaks if time - peak.time <= LOOKBACK or peak in always]
 
 
 def _standing(peaks: list[Peak]) -> list[Peak]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from fbasmon.diff import figure_changes
-from fbasmon.diff.comparison import Scene
+from fbasmon.diff.comparison import Comparison
 from fbasmon.diff.edits import Edit, Pair, edits, grouped, renamings
 from fbasmon.model.events import Change
 from fbasmon.model.figures import comparable, top_tier_or_core
@@ -14,15 +14,15 @@ from fbasmon.model.snapshot import Snapshot
 _LABELS = ("organization", "country", "isp")
 
 
-def changes(scene: Scene) -> tuple[Change, ...]:
+def changes(comparison: Comparison) -> tuple[Change, ...]:
     """Compare the run with the last one, and its figures with their baselines."""
-    last = scene.last
-    if last is None or scene.previous is None:
+    last = comparison.last
+    if last is None or comparison.previous is None:
         return ()
-    tier = frozenset([*top_tier_or_core(last.result), *top_tier_or_core(scene.result)])
-    pair, healthy = replace(scene.pair(last), top_tier=tier), comparable(scene.result)
+    tier = frozenset([*top_tier_or_core(last.result), *top_tier_or_core(comparison.result)])
+    pair, healthy = replace(comparison.pair(last), top_tier=tier), comparable(comparison.result)
     # Followers flap and their addresses wander. Each change makes a page, so those are left out.
-    notable = scene.core.union(last.result["core"]["nodes"], scene.watched)
+    notable = comparison.core.union(last.result["core"]["nodes"], comparison.watched)
     done = [
         *(
             e
@@ -31,25 +31,25 @@ def changes(scene: Scene) -> tuple[Change, ...]:
         ),
         *_outages(pair, notable),
         *renamings(pair),
-        *_learned(scene.previous, pair, notable),
+        *_learned(comparison.previous, pair, notable),
     ]
     found = [
-        *_verdict(last, scene),
-        *(figure_changes.top_tier(scene) if healthy else ()),
+        *_verdict(last, comparison),
+        *(figure_changes.top_tier(comparison) if healthy else ()),
         *(Change(e.kind, e.sentence, e.keys, not tier.isdisjoint(e.keys)) for e in done),
     ]
     if healthy:
-        found += figure_changes.margins(scene)
+        found += figure_changes.margins(comparison)
         if comparable(last.result) and notable & (pair.before.down ^ pair.after.down):
-            found += figure_changes.live_margins(scene, last.result)
-        found += figure_changes.concentration(scene)
-        found += figure_changes.ranks(scene)
-        found += figure_changes.counts(scene)
+            found += figure_changes.live_margins(comparison, last.result)
+        found += figure_changes.concentration(comparison)
+        found += figure_changes.ranks(comparison)
+        found += figure_changes.counts(comparison)
     return tuple(sorted(found, key=lambda change: not change.top_tier))
 
 
-def _verdict(last: Observation, scene: Scene) -> Iterator[Change]:
-    before, after = last.result["verdict"], scene.result["verdict"]
+def _verdict(last: Observation, comparison: Comparison) -> Iterator[Change]:
+    before, after = last.result["verdict"], comparison.result["verdict"]
     if before != after:
         yield Change("verdict", f"Verdict: {before} → {after}.", (), True, before, after)
 
@@ -70,8 +70,8 @@ def _learned(previous: Snapshot, pair: Pair, notable: frozenset[str]) -> Iterato
     keys = sorted(notable.intersection(pair.common))
     for label in _LABELS:
         had, has = (
-            {key for key in keys if getattr(each.by_key[key], label)}
-            for each in (previous, pair.after)
+            {key for key in keys if getattr(side.by_key[key], label)}
+            for side in (previous, pair.after)
         )
         for verb, moved in (("now gives", has - had), ("no longer gives", had - has)):
             if moved:

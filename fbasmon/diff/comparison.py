@@ -1,13 +1,10 @@
-"""One run as the rules see it: the present, and whichever past each figure is compared with."""
+"""The present, and whichever past each figure is compared with."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import datetime
 from functools import cached_property
 
-from fbasmon.alerts.gaps import Gap
-from fbasmon.alerts.policy import Policy
-from fbasmon.alerts.state import AlertState
 from fbasmon.diff.edits import Pair
 from fbasmon.engine.cache import Analyze
 from fbasmon.model.fbas import greatest_quorum
@@ -28,36 +25,40 @@ def working(snapshot: Snapshot) -> frozenset[str]:
     return greatest_quorum(snapshot.quorum_sets, snapshot.quorum_sets.keys() - snapshot.down)
 
 
-@dataclass
-class Scene:
+@dataclass(kw_only=True)
+class Comparison:
     """Every earlier observation comes filled with what has been learned since."""
 
-    snapshot: Snapshot
-    result: Result
-    time: datetime
-    gap: Gap
+    now: Observation
     previous: Snapshot | None
     """The last run's snapshot as it was, with who was validating."""
-    memory: AlertState
+    previous_address: str | None
+    baselines: Mapping[str, str]
+    """For each figure, the address of the last run that was not split and had it."""
     options: Options
-    policy: Policy
+    watch_entries: tuple[str, ...]
     snapshots: SnapshotStore
     analyze: Analyze
     _recalled: dict[str, Observation | None] = field(default_factory=dict)
 
+    @cached_property
+    def snapshot(self) -> Snapshot:
+        """This run's network, without its watchers."""
+        return self.now.snapshot.without_watchers()
+
     @property
-    def now(self) -> Observation:
-        """This run."""
-        return Observation(self.snapshot, self.result, self.time)
+    def result(self) -> Result:
+        """This run's result."""
+        return self.now.result
 
     @property
     def last(self) -> Observation | None:
         """The run before this one."""
-        return self.recall(self.memory.previous)
+        return self.recall(self.previous_address)
 
     def baseline(self, figure: str) -> Observation | None:
         """The last run that was not split and had this figure."""
-        return self.recall(self.memory.baselines.get(figure))
+        return self.recall(self.baselines.get(figure))
 
     def recall(self, address: str | None) -> Observation | None:
         """An earlier run, unless the store has lost it."""
@@ -70,7 +71,7 @@ class Scene:
         return self._recalled[address]
 
     def _observe(self, address: str) -> Observation:
-        is_last = address == self.memory.previous and self.previous
+        is_last = address == self.previous_address and self.previous
         earlier = is_last or self.snapshots.recall(address)
         if earlier.nodes == self.snapshot.nodes:
             return Observation(filled(earlier, self.snapshot), self.result)
@@ -86,7 +87,7 @@ class Scene:
         return Observation(informed, result)
 
     def _grouping(self, snapshot: Snapshot, result: Result) -> list[str | None]:
-        maps = [groups(snapshot, each, self.options.isp_aliases) for each in GROUPINGS]
+        maps = [groups(snapshot, grouping, self.options.isp_aliases) for grouping in GROUPINGS]
         return [group_of.get(key) for group_of in maps for key in result["core"]["nodes"]]
 
     @cached_property
@@ -134,12 +135,12 @@ class Scene:
     @cached_property
     def watch_list(self) -> dict[str, frozenset[str]]:
         """The nodes that each entry of the watch list stands for, in this run or the last."""
-        entries = self.policy.watch_list
-        snapshots = filter(None, (self.gap.snapshot, self.previous)) if entries else ()
-        directories = [Lookup(each, self.options.isp_aliases) for each in snapshots]
+        entries = self.watch_entries
+        snapshots = filter(None, (self.now.snapshot, self.previous)) if entries else ()
+        lookups = [Lookup(snapshot, self.options.isp_aliases) for snapshot in snapshots]
         return {
             entry: frozenset(
-                key for each in directories for match in each.matches(entry) for key in match.keys
+                key for lookup in lookups for match in lookup.matches(entry) for key in match.keys
             )
             for entry in entries
         }
@@ -148,8 +149,3 @@ class Scene:
     def watched(self) -> frozenset[str]:
         """Every node on the watch list."""
         return frozenset().union(*self.watch_list.values())
-
-    def scope(self, condition: str) -> frozenset[str]:
-        """The nodes that a condition has taken in, if it is open."""
-        found = self.memory.conditions.get(condition)
-        return frozenset(found.scope if found else ())

@@ -82,7 +82,9 @@ def grouped(keys: Iterable[str], by: Callable[[str], T]) -> list[tuple[T, tuple[
     groups = defaultdict(list)
     for key in sorted(keys):
         groups[by(key)].append(key)
-    return sorted(((each, tuple(keys)) for each, keys in groups.items()), key=lambda g: -len(g[1]))
+    return sorted(
+        ((trait, tuple(keys)) for trait, keys in groups.items()), key=lambda g: -len(g[1])
+    )
 
 
 def _quorum_sets(pair: Pair) -> Iterator[Edit]:
@@ -161,7 +163,7 @@ def renamings(pair: Pair) -> Iterator[Edit]:
             yield Edit("renamed", keys, f"The organization {was} is now called {now}.")
     renamed = {}
     for key in sorted(pair.common):
-        was, now = (plain(each.by_key[key].name or "", 80) for each in (pair.before, pair.after))
+        was, now = (plain(side.by_key[key].name or "", 80) for side in (pair.before, pair.after))
         if was and now and was != now:
             renamed[key] = f"{was} → {now}"
     for _, keys in grouped(renamed, pair.top_tier.__contains__):

@@ -1,46 +1,61 @@
 """The figures before and after, in words."""
 
-from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator
 
-from fbasmon.alerts.checks.scores import top_tier_move
-from fbasmon.diff.comparison import Scene
+from fbasmon.diff.comparison import Comparison
 from fbasmon.diff.edits import grouped
 from fbasmon.model import figures
 from fbasmon.model.events import Change
 from fbasmon.model.figures import KINDS, NOISE, UNITS, VERBS
 from fbasmon.model.result import MEASURES, Margin, Measure, Result
+from fbasmon.naming.phrases import Phrases
 from fbasmon.util.text import count, listing
 
 _MOST_MOVES = 4
 
 
-def top_tier(scene: Scene) -> Iterator[Change]:
+def top_tier(comparison: Comparison) -> Iterator[Change]:
     """Yield who joined and left the top tier."""
-    since, new = scene.baseline("top_tier"), scene.result["top_tier"]
+    since, new = comparison.baseline("top_tier"), comparison.result["top_tier"]
     old = since.result["top_tier"] if since else None
     if since and old and new and old != new:
-        message = top_tier_move(old, new, scene.words_of(since), scene.words)
+        message = _top_tier_move(old, new, comparison.words_of(since), comparison.words)
         keys = tuple(sorted(set(old) ^ set(new)))
         yield Change("top-tier", message, keys, True, len(old), len(new))
 
 
-def margins(scene: Scene) -> Iterator[Change]:
+def _top_tier_move(
+    old: Collection[str], new: Collection[str], before: Phrases, after: Phrases
+) -> str:
+    """Return who joined and left the top tier, and its size before and after."""
+    sentences = []
+    if joined := set(new).difference(old):
+        sentences.append(f"{after.who(joined)} joined the top tier.")
+    if left := set(old).difference(new):
+        sentences.append(f"{before.who(left)} left {'it' if joined else 'the top tier'}.")
+    sizes = f"Nodes: {len(old)} → {len(new)}"
+    if any(key in after.groups["organizations"] for key in new):
+        counts = len(before.by_organization(old)), len(after.by_organization(new))
+        sizes += f", organizations: {counts[0]} → {counts[1]}"
+    return " ".join([*sentences, f"{sizes}."])
+
+
+def margins(comparison: Comparison) -> Iterator[Change]:
     """Yield each configured margin that moved."""
     for kind in KINDS:
         for unit in UNITS:
-            if since := scene.baseline(figures.margin_path(unit, kind)):
+            if since := comparison.baseline(figures.margin_path(unit, kind)):
                 before, after = (
-                    figures.margin(r, unit, kind) for r in (since.result, scene.result)
+                    figures.margin(r, unit, kind) for r in (since.result, comparison.result)
                 )
                 yield from _margin("margin", unit, f"to {VERBS[kind]} the network", before, after)
 
 
-def live_margins(scene: Scene, last: Result) -> Iterator[Change]:
+def live_margins(comparison: Comparison, last: Result) -> Iterator[Change]:
     """Yield each live margin that an outage moved."""
     for unit in UNITS[:2]:
-        before, after = (figures.live_margin(each, unit) for each in (last, scene.result))
+        before, after = (figures.live_margin(result, unit) for result in (last, comparison.result))
         yield from _margin("live-margin", unit, "to halt it, counting outages", before, after)
 
 
@@ -54,12 +69,12 @@ def _margin(
         yield Change(kind, message, (), True, before["size"], after["size"])
 
 
-def concentration(scene: Scene) -> Iterator[Change]:
+def concentration(comparison: Comparison) -> Iterator[Change]:
     """Yield the effective number of organizations, once for all measures that agree."""
-    now = figures.effective_organizations(scene.result)
+    now = figures.effective_organizations(comparison.result)
     moves: dict[tuple[float, float], list[Measure]] = defaultdict(list)
     for measure in now:
-        since = scene.baseline(figures.score_path(measure))
+        since = comparison.baseline(figures.score_path(measure))
         was = figures.effective_organizations(since.result).get(measure) if since else None
         if was and abs(was - now[measure]) > NOISE and round(was, 2) != round(now[measure], 2):
             moves[round(was, 2), round(now[measure], 2)].append(measure)
@@ -71,16 +86,16 @@ def concentration(scene: Scene) -> Iterator[Change]:
         yield Change("concentration", message, (), True, before, after)
 
 
-def ranks(scene: Scene) -> Iterator[Change]:
+def ranks(comparison: Comparison) -> Iterator[Change]:
     """Yield the core nodes whose rank moved, once for all measures that agree."""
     moves: dict[tuple[str, tuple[str, ...]], list[Measure]] = defaultdict(list)
     for measure in MEASURES:
-        since = scene.baseline(figures.score_path(measure))
-        old = _ranks((since.result["core"]["centrality"][measure] if since else None) or {})
-        new = _ranks(scene.result["core"]["centrality"][measure] or {})
+        since = comparison.baseline(figures.score_path(measure))
+        old = figures.ranks(figures.scores(since.result, measure)) if since else {}
+        new = figures.ranks(figures.scores(comparison.result, measure))
         moved = {key: (old[key], new[key]) for key in new if old.get(key, new[key]) != new[key]}
         groups = sorted(grouped(moved, moved.__getitem__), key=lambda g: -abs(g[0][0] - g[0][1]))
-        shown = [f"{scene.words.who(keys, 3)} {was} → {now}" for (was, now), keys in groups]
+        shown = [f"{comparison.words.who(keys, 3)} {was} → {now}" for (was, now), keys in groups]
         if len(shown) > _MOST_MOVES:
             shown[_MOST_MOVES - 1 :] = [f"{len(shown) - _MOST_MOVES + 1} smaller moves"]
         if shown:
@@ -89,21 +104,15 @@ def ranks(scene: Scene) -> Iterator[Change]:
         yield Change("rank", f"Ranks in the core under {_named(measures)}: {words}.", keys, True)
 
 
-def _ranks(scores: Mapping[str, float]) -> dict[str, int]:
-    """Nodes with equal scores share the best of their ranks."""
-    ascending = sorted(scores.values())
-    return {key: 1 + len(scores) - bisect_right(ascending, scores[key] + NOISE) for key in scores}
-
-
 def _named(measures: list[Measure]) -> str:
     return "all six measures" if len(measures) == len(MEASURES) else listing(measures)
 
 
-def counts(scene: Scene) -> Iterator[Change]:
+def counts(comparison: Comparison) -> Iterator[Change]:
     """Yield the numbers of nodes, quorums and DSets that moved."""
-    if since := scene.baseline("verdict"):
+    if since := comparison.baseline("verdict"):
         old = _counts(since.result)
-        for (what, scope), after in _counts(scene.result).items():
+        for (what, scope), after in _counts(comparison.result).items():
             before = old[what, scope]
             if before and after and before != after:
                 shown = f"{count(before)} → {count(after)}"

@@ -1,7 +1,8 @@
 """What a comparison of two runs says: changes and alerts."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Protocol, TypeVar
 
 Severity = Literal["info", "warning", "critical"]
 SEVERITIES: tuple[Severity, ...] = ("info", "warning", "critical")
@@ -37,3 +38,34 @@ class Alert:
     """The nodes it is about."""
     cause: str | None = None
     """The edits that caused a regression, as a sentence. It is also the end of `message`."""
+
+
+@dataclass(frozen=True)
+class AlertMessage(Alert):
+    """An alert as targets hear it, with what a paging service needs to keep an incident."""
+
+    condition: str | None = None
+    """The same from the alarm to its end. `None` for a one-off, which nothing will ever end."""
+    is_open: bool = False
+    """Whether the condition still holds. One node's recovery may leave it open for others."""
+
+
+class _Rated(Protocol):
+    @property
+    def severity(self) -> Severity: ...
+
+    @property
+    def state(self) -> str: ...
+
+
+_R = TypeVar("_R", bound=_Rated)
+
+
+def urgency(alert: _Rated) -> tuple[bool, int]:
+    """The key of `by_urgency`, for sorting what holds an alert."""
+    return alert.state == "resolved", -SEVERITIES.index(alert.severity)
+
+
+def by_urgency(alerts: Iterable[_R]) -> list[_R]:
+    """Sort alarms before recoveries, and the more severe first. Equals keep their order."""
+    return sorted(alerts, key=urgency)

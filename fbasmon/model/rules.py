@@ -60,3 +60,6 @@ RULES: Mapping[str, Rule] = {
         Rule("watch-list", "A watched node is down, halted or astray, or left the top tier."),
     )
 }
+
+BLIND_RULES = frozenset({"data-gap", "stale-source", "analysis-incomplete"})
+"""From `warning` up these say that the monitor could not see, and nothing about the network."""

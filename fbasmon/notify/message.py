@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from fbasmon.notify.markup import Markup, defuse
-from fbasmon.notify.notice import Notice, by_urgency, label
+from fbasmon.notify.notice import Notice, in_reading_order, label
 from fbasmon.notify.outbox import Backlog
 from fbasmon.settings import Settings
 from fbasmon.util.text import plain, plural
@@ -27,7 +27,7 @@ class Message:
     @property
     def lead(self) -> Notice:
         """The notice that matters most."""
-        return by_urgency(self.backlog.notices)[0]
+        return in_reading_order(self.backlog.notices)[0]
 
     @property
     def title(self) -> str:
@@ -38,7 +38,7 @@ class Message:
 
     def bodies(self, markup: Markup) -> Iterator[str]:
         """Yield ever shorter bodies, the first of them whole."""
-        urgent = by_urgency(self.backlog.notices)
+        urgent = in_reading_order(self.backlog.notices)
         for length in _LENGTHS:
             yield self._body(urgent, length, markup)
         for count in range(len(urgent) - 1, 0, -1):

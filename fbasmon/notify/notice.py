@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from fbasmon.model.events import SEVERITIES, Alert, Severity
+from fbasmon.model.events import Alert, Severity, by_urgency
 
 
 @dataclass(frozen=True)
@@ -25,15 +25,11 @@ def label(alert: Alert | Notice) -> str:
     return f"{alert.rule} ({alert.state if alert.state == 'resolved' else alert.severity})"
 
 
-def by_urgency(notices: Sequence[Notice]) -> list[Notice]:
+def in_reading_order(notices: Sequence[Notice]) -> list[Notice]:
     """Sort notices, given oldest first: what still stands, then recoveries, then what they ended.
 
     Within each, the more severe come first, and then the newer.
     """
     recovery = {notice.rule: notice.time for notice in notices if notice.state == "resolved"}
-
-    def urgency(notice: Notice) -> tuple[bool, bool, int, str]:
-        current = notice.time >= recovery.get(notice.rule, "")
-        return current, notice.state == "raised", SEVERITIES.index(notice.severity), notice.time
-
-    return sorted(notices, key=urgency, reverse=True)
+    urgent = by_urgency(sorted(notices, key=lambda notice: notice.time, reverse=True))
+    return sorted(urgent, key=lambda notice: notice.time < recovery.get(notice.rule, ""))

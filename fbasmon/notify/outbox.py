@@ -15,7 +15,7 @@ from functools import lru_cache
 from msgspec import Struct
 
 from fbasmon.model.events import Alert, reaches
-from fbasmon.notify.notice import Notice, by_urgency
+from fbasmon.notify.notice import Notice, in_reading_order
 from fbasmon.settings import Settings
 
 MOST_NOTICES = 100
@@ -34,7 +34,7 @@ class Backlog:
     def add(self, notices: Sequence[Notice]) -> None:
         """Add notices, and keep only the most urgent if there are too many."""
         everything = list(dict.fromkeys([*self.notices, *notices]))
-        kept = set(by_urgency(everything)[:MOST_NOTICES])
+        kept = set(in_reading_order(everything)[:MOST_NOTICES])
         self.notices = [notice for notice in everything if notice in kept]
         self.dropped += len(everything) - len(kept)
 

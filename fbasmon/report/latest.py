@@ -4,7 +4,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from fbasmon.model.events import SEVERITIES
+from fbasmon.model.events import urgency
 from fbasmon.model.history import History, OpenAlert, Run, RunDetails
 from fbasmon.report.view import View
 
@@ -33,5 +33,5 @@ def read_latest(
 ) -> Latest:
     """Read the newest run. Its links lead only to `pages`."""
     view = View(history.observation(run), pages)
-    alerts = sorted(history.open_alerts(), key=lambda item: -SEVERITIES.index(item.alert.severity))
+    alerts = sorted(history.open_alerts(), key=lambda item: urgency(item.alert))
     return Latest(run, view, history.details(run), alerts, history.run_count(), stale_after)

@@ -90,10 +90,10 @@ class Monitor:
         self.settings = replace(self.settings, rules={rule: RuleSettings(**settings)})
 
     def __call__(self, *snapshots, after=HOUR):
-        """Return the step of the last snapshot."""
+        """Return the outcome of the last snapshot."""
         for snapshot in snapshots:
             self.time += after
-            step = assess(
+            outcome = assess(
                 self.state,
                 Fetched(snapshot),
                 self.time,
@@ -101,34 +101,34 @@ class Monitor:
                 self.snapshots,
                 self.cache.analyze,
             )
-            self.state = from_json(AlertState, to_json(step.state))
-        return step
+            self.state = from_json(AlertState, to_json(outcome.state))
+        return outcome
 
 
-def loud(step):
+def loud(outcome):
     """The severity, or the word resolved, of each rule that reports anything above info."""
     found = [
         (alert.rule, alert.severity if alert.state == "raised" else alert.state)
-        for alert in step.alerts
+        for alert in outcome.alerts
         if alert.severity != "info"
     ]
     assert len(found) == len(dict(found))
     return dict(found)
 
 
-def only(step, rule):
+def only(outcome, rule):
     """The one alert of a rule."""
-    [alert] = [alert for alert in step.alerts if alert.rule == rule]
+    [alert] = [alert for alert in outcome.alerts if alert.rule == rule]
     return alert
 
 
-def rules(step):
-    return [alert.rule for alert in step.alerts]
+def rules(outcome):
+    return [alert.rule for alert in outcome.alerts]
 
 
-def still_open(step):
-    return {each.alert.rule: each.alert.severity for each in step.open_alerts}
+def still_open(outcome):
+    return {each.alert.rule: each.alert.severity for each in outcome.open_alerts}
 
 
-def said(step, kind):
-    return [change.message for change in step.changes if change.kind == kind]
+def said(outcome, kind):
+    return [change.message for change in outcome.changes if change.kind == kind]

@@ -68,8 +68,8 @@ def test_of_two_edits_the_guilty_one_is_named_by_the_shallowest_analyses(monitor
 
 
 def test_a_purchase_is_told_from_an_edit_made_at_the_same_time(monitor):
-    step = monitor(GOOD, sold(stricter(GOOD, ["org3-1"]), keys(6), 0))
-    assert only(step, "concentration").cause == (
+    outcome = monitor(GOOD, sold(stricter(GOOD, ["org3-1"]), keys(6), 0))
+    assert only(outcome, "concentration").cause == (
         "Cause: Org6 node 1, Org6 node 2 and Org6 node 3 passed from org6.example to org0.example."
     )
 
@@ -126,17 +126,17 @@ def test_one_worker_finds_the_guilty_among_five_edits_to_the_real_network(
     monkeypatch.setattr(trials, "Supervisor", supervisor.Supervisor)
     monkeypatch.setattr(supervisor, "take_worker", lambda: hired.append(take_worker()) or hired[-1])
 
-    step = monitor(after)
+    outcome = monitor(after)
 
     name = before.by_key[guilty].name
     cause = f"Cause: {name} changed its quorum set: threshold 5 → 8."
-    assert (only(step, "blocking-margin").cause, len(hired)) == (cause, 1)
+    assert (only(outcome, "blocking-margin").cause, len(hired)) == (cause, 1)
 
 
 def test_a_follower_that_strays_is_named(monitor):
     before = add(GOOD, follower("ann"))
-    step = monitor(before, selfish(stricter(before, ["org3-1"]), "ann"))
-    assert only(step, "stray-quorum").cause.startswith("Cause: Ann changed its quorum set")
+    outcome = monitor(before, selfish(stricter(before, ["org3-1"]), "ann"))
+    assert only(outcome, "stray-quorum").cause.startswith("Cause: Ann changed its quorum set")
 
 
 def test_with_no_time_left_the_alert_goes_out_and_blames_nobody(monitor, analyses, monkeypatch):

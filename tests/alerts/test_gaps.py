@@ -36,30 +36,35 @@ FOLLOWERS = [f"follower{number}" for number in range(21)]
 @pytest.mark.parametrize("loss", LOSSES)
 def test_a_loss_for_one_run_is_a_gap_and_no_regression(monitor, loss):
     before = monitor(GOOD)
-    step = monitor(LOSSES[loss])
-    [alert] = step.alerts
+    outcome = monitor(LOSSES[loss])
+    [alert] = outcome.alerts
     assert (alert.rule, alert.severity) == ("data-gap", "warning")
     assert f"lost the {loss} of org0.example" in alert.message
-    assert (step.carried, step.changes) == (tuple(keys(0)), ())
-    assert step.observation.result == before.observation.result
+    assert (outcome.carried, outcome.changes) == (tuple(keys(0)), ())
+    assert outcome.observation.result == before.observation.result
 
-    step = monitor(GOOD)
-    assert [(alert.rule, alert.state) for alert in step.alerts] == [("data-gap", "resolved")]
-    assert (step.carried, step.changes) == ((), ())
+    outcome = monitor(GOOD)
+    assert [(alert.rule, alert.state) for alert in outcome.alerts] == [("data-gap", "resolved")]
+    assert (outcome.carried, outcome.changes) == ((), ())
 
 
 def test_the_fourth_run_believes_the_gap_and_compares_with_the_run_before_it(monitor):
     monitor(GOOD)
-    steps = [monitor(LOSSES["quorum sets"]) for _ in range(5)]
-    assert [bool(step.carried) for step in steps] == [True, True, True, False, False]
-    assert [rules(step) for step in (*steps[:3], steps[4])] == [["data-gap"], [], [], []]
-    assert loud(steps[3]) == {
+    outcomes = [monitor(LOSSES["quorum sets"]) for _ in range(5)]
+    assert [bool(outcome.carried) for outcome in outcomes] == [True, True, True, False, False]
+    assert [rules(outcome) for outcome in (*outcomes[:3], outcomes[4])] == [
+        ["data-gap"],
+        [],
+        [],
+        [],
+    ]
+    assert loud(outcomes[3]) == {
         "data-gap": "resolved",
         "blocking-margin": "warning",
         "concentration": "warning",
         "top-tier-changed": "warning",
     }
-    assert "3 → 2 organizations" in only(steps[3], "blocking-margin").message
+    assert "3 → 2 organizations" in only(outcomes[3], "blocking-margin").message
 
 
 def test_a_gap_that_spreads_is_raised_again_and_each_node_gets_its_three_runs(monitor):
@@ -67,21 +72,21 @@ def test_a_gap_that_spreads_is_raised_again_and_each_node_gets_its_three_runs(mo
     assert loud(monitor(GOOD, LOSSES["entries"], LOSSES["entries"], wider)) == {
         "data-gap": "warning"
     }
-    step = monitor(wider)
-    assert (step.carried, "data-gap" in still_open(step)) == (tuple(keys(1)), True)
+    outcome = monitor(wider)
+    assert (outcome.carried, "data-gap" in still_open(outcome)) == (tuple(keys(1)), True)
 
 
 def test_a_real_regression_during_a_gap_is_reported_at_once(monitor):
-    step = monitor(GOOD, remove(tier(7, 6), ["org0-1"]))
-    assert loud(step) == {"data-gap": "warning", "blocking-margin": "warning"}
+    outcome = monitor(GOOD, remove(tier(7, 6), ["org0-1"]))
+    assert loud(outcome) == {"data-gap": "warning", "blocking-margin": "warning"}
 
 
 @pytest.mark.parametrize("survivors", [keys(6), []], ids=["a few of the tier", "none of it"])
 def test_most_nodes_vanishing_is_one_message(monitor, survivors):
     left = remove(CROWD, CROWD.by_key.keys() - {*survivors, "follower0"})
-    step = monitor(CROWD, left)
-    assert (rules(step), step.changes) == (["data-gap"], ())
-    assert f"42 → {len(left.nodes)}" in step.alerts[0].message
+    outcome = monitor(CROWD, left)
+    assert (rules(outcome), outcome.changes) == (["data-gap"], ())
+    assert f"42 → {len(left.nodes)}" in outcome.alerts[0].message
     assert [(alert.rule, alert.state) for alert in monitor(CROWD).alerts] == [
         ("data-gap", "resolved")
     ]
@@ -90,8 +95,8 @@ def test_most_nodes_vanishing_is_one_message(monitor, survivors):
 def test_a_third_of_the_nodes_is_a_gap_only_within_a_day(monitor):
     assert rules(monitor(CROWD, remove(CROWD, FOLLOWERS[:14]))) == ["data-gap"]
     assert monitor(CROWD, CROWD, remove(CROWD, FOLLOWERS[:13])).alerts == ()
-    step = monitor(CROWD, GOOD, after=DAY + HOUR)
-    assert (step.alerts, len(said(step, "left"))) == ((), 1)
+    outcome = monitor(CROWD, GOOD, after=DAY + HOUR)
+    assert (outcome.alerts, len(said(outcome, "left"))) == ((), 1)
 
 
 def test_a_third_lost_over_several_runs_of_one_day_is_a_gap(monitor):
@@ -101,8 +106,8 @@ def test_a_third_lost_over_several_runs_of_one_day_is_a_gap(monitor):
 def test_a_collapse_gets_three_runs_however_far_apart_and_is_then_believed_for_good(monitor):
     monitor(CROWD, GOOD)
     assert monitor(GOOD, GOOD, after=2 * DAY).carried == tuple(sorted(FOLLOWERS))
-    step = monitor(GOOD)
-    assert (loud(step), step.carried) == ({"data-gap": "resolved"}, ())
+    outcome = monitor(GOOD)
+    assert (loud(outcome), outcome.carried) == ({"data-gap": "resolved"}, ())
     assert monitor(GOOD).alerts == ()
 
 
@@ -114,20 +119,20 @@ def test_after_a_believed_collapse_one_more_departure_is_no_gap(monitor):
 def test_a_node_that_is_reported_down_is_never_carried_as_up(monitor):
     lost = edit(down(GOOD, 0, 1, 2), keys(0, 1, 2), quorum_set=None)
     assert loud(monitor(GOOD, lost)) == {"halted": "critical", "data-gap": "warning"}
-    step = monitor(remove(GOOD, keys(0, 1, 2)))
-    assert step.observation.snapshot.down == set(keys(0, 1, 2))
-    assert (step.alerts, "halted" in still_open(step)) == ((), True)
+    outcome = monitor(remove(GOOD, keys(0, 1, 2)))
+    assert outcome.observation.snapshot.down == set(keys(0, 1, 2))
+    assert (outcome.alerts, "halted" in still_open(outcome)) == ((), True)
 
 
 def test_a_dropped_organization_cannot_keep_itself_listed(monitor):
-    step = monitor(GOOD, remove(trusting(GOOD, range(6), 5), ["org6-1"]))
-    assert (step.carried, "data-gap" in rules(step)) == ((), False)
+    outcome = monitor(GOOD, remove(trusting(GOOD, range(6), 5), ["org6-1"]))
+    assert (outcome.carried, "data-gap" in rules(outcome)) == ((), False)
 
 
 def test_one_node_losing_the_id_of_its_organization_is_a_gap(monitor):
     with_id = edit(GOOD, keys(0), organization_id="abc")
-    step = monitor(with_id, edit(with_id, ["org0-1"], organization_id=None))
-    assert (rules(step), step.changes) == (["data-gap"], ())
+    outcome = monitor(with_id, edit(with_id, ["org0-1"], organization_id=None))
+    assert (rules(outcome), outcome.changes) == (["data-gap"], ())
 
 
 def fail(monitor):
@@ -140,10 +145,10 @@ def test_three_failed_fetches_in_a_row_make_the_source_stale_and_resolve_nothing
     monitor(tier(7, 3))
     assert [rules(fail(monitor)) for _ in range(2)] == [[], []]
     monitor(tier(7, 3))
-    steps = [fail(monitor) for _ in range(4)]
-    assert [rules(step) for step in steps] == [[], [], ["stale-source"], []]
-    assert "HTTP 500" in steps[2].alerts[0].message
-    assert still_open(steps[3]) == {"intersection-lost": "critical", "stale-source": "warning"}
+    outcomes = [fail(monitor) for _ in range(4)]
+    assert [rules(outcome) for outcome in outcomes] == [[], [], ["stale-source"], []]
+    assert "HTTP 500" in outcomes[2].alerts[0].message
+    assert still_open(outcomes[3]) == {"intersection-lost": "critical", "stale-source": "warning"}
     assert loud(monitor(tier(7, 3))) == {"stale-source": "resolved"}
 
 
@@ -151,8 +156,8 @@ def test_three_failed_fetches_in_a_row_make_the_source_stale_and_resolve_nothing
 def test_a_source_is_stale_once_its_time_has_stood_for_three_runs_and_an_hour(
     monitor, interval, run
 ):
-    steps = [monitor(replace(GOOD, time=START), after=interval) for _ in range(8)]
-    assert [number for number, step in enumerate(steps, 1) if step.alerts] == [run]
+    outcomes = [monitor(replace(GOOD, time=START), after=interval) for _ in range(8)]
+    assert [number for number, outcome in enumerate(outcomes, 1) if outcome.alerts] == [run]
     assert loud(monitor(replace(GOOD, time=START + HOUR))) == {"stale-source": "resolved"}
 
 

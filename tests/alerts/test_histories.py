@@ -55,19 +55,19 @@ def test_alerts_follow_the_evidence_and_never_repeat(seed, monkeypatch):
     monitor = Monitor(ResultCache(analyze=analyze_here), watch_list=("bob", "org1.example"))
     for _ in range(10):
         snapshot = mutated(snapshot, chance)
-        step = monitor(snapshot, after=chance.choice([HOUR, 20 * DAY]))
-        now_open, verdict = still_open(step), step.observation.result["verdict"]
+        outcome = monitor(snapshot, after=chance.choice([HOUR, 20 * DAY]))
+        now_open, verdict = still_open(outcome), outcome.observation.result["verdict"]
         raised, resolved = (
-            {a.rule for a in step.alerts if a.state == state} for state in ("raised", "resolved")
+            {a.rule for a in outcome.alerts if a.state == state} for state in ("raised", "resolved")
         )
         assert now_open.keys() - was_open.keys() <= raised
         assert was_open.keys() - now_open.keys() <= resolved <= was_open.keys()
         assert verdict == "no-quorum" or ("intersection-lost" in now_open) == (verdict == "split")
-        assert bool(step.carried) == ("data-gap" in now_open)
+        assert bool(outcome.carried) == ("data-gap" in now_open)
         assert not any(
-            "no node" in alert.message.replace("no node in common", "") for alert in step.alerts
+            "no node" in alert.message.replace("no node in common", "") for alert in outcome.alerts
         )
-        if not step.carried:
+        if not outcome.carried:
             again = monitor(snapshot)
             assert (again.changes, [a for a in again.alerts if a.rule != "watch-list"]) == ((), [])
             now_open = still_open(again)

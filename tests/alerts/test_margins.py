@@ -27,11 +27,11 @@ from tests.support import tier, tier_quorum_set
 
 
 def test_threshold_six_lowers_the_blocking_margin_once(monitor):
-    step = monitor(GOOD, tier(7, 6))
-    assert loud(step) == {"blocking-margin": "warning"}
-    assert "3 → 2 organizations and 6 → 4 nodes" in only(step, "blocking-margin").message
-    assert only(step, "hosting-margin").severity == "info"
-    assert step.open_alerts == ()
+    outcome = monitor(GOOD, tier(7, 6))
+    assert loud(outcome) == {"blocking-margin": "warning"}
+    assert "3 → 2 organizations and 6 → 4 nodes" in only(outcome, "blocking-margin").message
+    assert only(outcome, "hosting-margin").severity == "info"
+    assert outcome.open_alerts == ()
     assert monitor(tier(7, 6)).alerts == ()
 
 
@@ -39,22 +39,22 @@ def test_a_margin_that_falls_by_nodes_alone_is_a_warning(monitor):
     strict = QuorumSet(
         5, inner=(QuorumSet(3, tuple(keys(0))), *tier_quorum_set(range(1, 7), 5).inner)
     )
-    step = monitor(GOOD, edit(GOOD, GOOD.by_key, quorum_set=strict))
-    assert loud(step) == {"blocking-margin": "warning"}
-    assert "network: 6 → 5 nodes." in only(step, "blocking-margin").message
+    outcome = monitor(GOOD, edit(GOOD, GOOD.by_key, quorum_set=strict))
+    assert loud(outcome) == {"blocking-margin": "warning"}
+    assert "network: 6 → 5 nodes." in only(outcome, "blocking-margin").message
 
 
 def test_threshold_four_is_critical_until_it_is_undone(monitor):
-    step = monitor(GOOD, tier(7, 4))
-    assert loud(step) == {"splitting-margin": "critical", "hosting-margin": "warning"}
-    assert "3 → 1 organization and 3 → 1 node" in only(step, "splitting-margin").message
+    outcome = monitor(GOOD, tier(7, 4))
+    assert loud(outcome) == {"splitting-margin": "critical", "hosting-margin": "warning"}
+    assert "3 → 1 organization and 3 → 1 node" in only(outcome, "splitting-margin").message
 
-    step = monitor(add(tier(7, 4), follower("ann")))
-    assert (step.alerts, still_open(step)) == ((), {"splitting-margin": "critical"})
+    outcome = monitor(add(tier(7, 4), follower("ann")))
+    assert (outcome.alerts, still_open(outcome)) == ((), {"splitting-margin": "critical"})
 
-    step = monitor(GOOD)
-    assert (only(step, "splitting-margin").state, step.open_alerts) == ("resolved", ())
-    assert only(step, "splitting-margin").severity == "critical"
+    outcome = monitor(GOOD)
+    assert (only(outcome, "splitting-margin").state, outcome.open_alerts) == ("resolved", ())
+    assert only(outcome, "splitting-margin").severity == "critical"
 
 
 @pytest.mark.parametrize(("threshold", "rule"), [(4, "splitting-margin"), (7, "blocking-margin")])
@@ -64,26 +64,26 @@ def test_a_critical_margin_is_raised_on_a_first_run(monitor, threshold, rule):
 
 def test_a_critical_margin_that_falls_further_is_raised_again(monitor):
     strict = QuorumSet(7, inner=tuple(replace(inner, threshold=3) for inner in TRUST.inner))
-    step = monitor(tier(7, 7), edit(GOOD, GOOD.by_key, quorum_set=strict))
-    assert loud(step) == {"blocking-margin": "critical"}
-    assert "2 → 1 node" in only(step, "blocking-margin").message
+    outcome = monitor(tier(7, 7), edit(GOOD, GOOD.by_key, quorum_set=strict))
+    assert loud(outcome) == {"blocking-margin": "critical"}
+    assert "2 → 1 node" in only(outcome, "blocking-margin").message
 
 
 def test_a_hosting_margin_is_info_until_one_is_enough(monitor):
     two = edit(GOOD, keys(1), isp="Host0")
     assert only(monitor(GOOD, two), "hosting-margin").severity == "info"
-    step = monitor(edit(two, keys(2), isp="Host0 GmbH"))
-    assert loud(step) == {"hosting-margin": "warning"}
-    assert "Enough to halt it: the nodes at Host0." in only(step, "hosting-margin").message
+    outcome = monitor(edit(two, keys(2), isp="Host0 GmbH"))
+    assert loud(outcome) == {"hosting-margin": "warning"}
+    assert "Enough to halt it: the nodes at Host0." in only(outcome, "hosting-margin").message
 
 
 def test_dropping_an_organization_concentrates_and_shrinks_the_top_tier(monitor):
-    step = monitor(GOOD, trusting(GOOD, range(6), 5))
-    assert loud(step) == dict.fromkeys(
+    outcome = monitor(GOOD, trusting(GOOD, range(6), 5))
+    assert loud(outcome) == dict.fromkeys(
         ("blocking-margin", "concentration", "top-tier-changed"), "warning"
     )
-    assert "fell by 14 %: 7.00 → 6.00" in only(step, "concentration").message
-    assert only(step, "top-tier-changed").message.startswith(
+    assert "fell by 14 %: 7.00 → 6.00" in only(outcome, "concentration").message
+    assert only(outcome, "top-tier-changed").message.startswith(
         "org6.example left the top tier. Nodes: 21 → 18, organizations: 7 → 6."
     )
 
@@ -98,8 +98,8 @@ def test_a_purchase_concentrates_with_no_quorum_set_changed(monitor):
 def test_one_organization_in_place_of_another_is_info(monitor):
     before = trusting(tier(8, 5), range(7), 5)
     after = edit(before, before.by_key, quorum_set=tier_quorum_set([*range(6), 7], 5))
-    step = monitor(before, after)
-    assert (loud(step), only(step, "top-tier-changed").keys) == ({}, tuple(keys(6, 7)))
+    outcome = monitor(before, after)
+    assert (loud(outcome), only(outcome, "top-tier-changed").keys) == ({}, tuple(keys(6, 7)))
 
 
 def test_a_score_that_moves_by_a_tenth_is_info(monitor):
@@ -127,8 +127,12 @@ def slide(monitor):
     sliding = Monitor(Sliding(monitor(GOOD).observation.result))
 
     def play(values, after):
-        steps = [sliding(edit(GOOD, ["org0-1"], name=str(each)), after=after) for each in values]
-        return [position for position, step in enumerate(steps) if "concentration" in rules(step)]
+        outcomes = [sliding(edit(GOOD, ["org0-1"], name=str(each)), after=after) for each in values]
+        return [
+            position
+            for position, outcome in enumerate(outcomes)
+            if "concentration" in rules(outcome)
+        ]
 
     play.monitor = sliding
     return play
@@ -164,5 +168,5 @@ def test_nodes_bought_one_by_one_add_up_to_an_alert_that_dates_the_peak(monitor)
     two = sold(one, ["org5-1"], 0)
     assert "concentration" not in rules(monitor(GOOD, one, after=7 * DAY))
     assert "concentration" not in rules(monitor(two, after=7 * DAY))
-    step = monitor(sold(two, ["org4-1"], 0), after=7 * DAY)
-    assert "since 2030-01-08: 7.00 →" in only(step, "concentration").message
+    outcome = monitor(sold(two, ["org4-1"], 0), after=7 * DAY)
+    assert "since 2030-01-08: 7.00 →" in only(outcome, "concentration").message

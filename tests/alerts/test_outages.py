@@ -28,9 +28,9 @@ WITH_ANN = add(GOOD, follower("ann"))
 
 
 def test_one_organization_down_is_a_change_but_no_alert(monitor):
-    step = monitor(GOOD, down(GOOD, 0))
-    assert step.alerts == ()
-    assert [change.message for change in step.changes] == [
+    outcome = monitor(GOOD, down(GOOD, 0))
+    assert outcome.alerts == ()
+    assert [change.message for change in outcome.changes] == [
         "org0.example (3 nodes) stopped validating.",
         "Nodes needed to halt it, counting outages: 6 → 4.",
         "Organizations needed to halt it, counting outages: 3 → 2.",
@@ -58,8 +58,8 @@ def test_a_halt_is_no_recovery_from_being_close_to_one(monitor):
 def test_an_outage_is_raised_again_for_a_new_node_but_not_each_time_it_flaps(monitor):
     two = down(GOOD, 0, 1)
     worse = edit(two, ["org2-1"], validating=False)
-    steps = [monitor(each) for each in (two, worse, two, worse)]
-    assert [rules(step) for step in steps] == [["live-margin"], ["live-margin"], [], []]
+    outcomes = [monitor(each) for each in (two, worse, two, worse)]
+    assert [rules(outcome) for outcome in outcomes] == [["live-margin"], ["live-margin"], [], []]
 
 
 def test_a_strangers_quorum_does_not_hide_a_halt(monitor):
@@ -68,17 +68,17 @@ def test_a_strangers_quorum_does_not_hide_a_halt(monitor):
 
 
 def test_quorum_sets_that_allow_no_quorum_halt_the_network(monitor):
-    step = monitor(GOOD, tier(7, 8))
-    assert (rules(step), only(step, "halted").severity) == (["halted"], "critical")
-    assert "threshold 5 → 8" in only(step, "halted").cause
+    outcome = monitor(GOOD, tier(7, 8))
+    assert (rules(outcome), only(outcome, "halted").severity) == (["halted"], "critical")
+    assert "threshold 5 → 8" in only(outcome, "halted").cause
     assert [(alert.rule, alert.state) for alert in monitor(GOOD).alerts] == [("halted", "resolved")]
 
 
 def test_a_source_that_stops_saying_who_is_validating_resolves_nothing(monitor):
     monitor(down(GOOD, 0, 1), down(GOOD, 0, 1, 2))
     for unsaid in (GOOD.by_key, keys(0, 1, 2)):
-        step = monitor(edit(GOOD, unsaid, validating=None))
-        assert (step.alerts, still_open(step).keys()) == ((), {"halted", "live-margin"})
+        outcome = monitor(edit(GOOD, unsaid, validating=None))
+        assert (outcome.alerts, still_open(outcome).keys()) == ((), {"halted", "live-margin"})
 
 
 def test_a_thin_margin_with_every_node_up_is_no_outage(monitor):
@@ -88,9 +88,9 @@ def test_a_thin_margin_with_every_node_up_is_no_outage(monitor):
 def test_a_watched_node_that_goes_down_is_raised_once_and_resolved_once(cache):
     monitor = Monitor(cache, watch_list=("Ann",))
     stopped = edit(WITH_ANN, ["ann"], validating=False)
-    step = monitor(WITH_ANN, stopped)
-    assert only(step, "watch-list").message == "On the watch list: Ann is not validating."
-    assert said(step, "down") == ["Ann stopped validating."]
+    outcome = monitor(WITH_ANN, stopped)
+    assert only(outcome, "watch-list").message == "On the watch list: Ann is not validating."
+    assert said(outcome, "down") == ["Ann stopped validating."]
     assert monitor(stopped).alerts == ()
     # Radar forgets the quorum set of a node that has been down for two days.
     assert (
@@ -104,16 +104,16 @@ def test_a_watched_node_that_goes_down_is_raised_once_and_resolved_once(cache):
 
 def test_a_watched_node_hears_when_those_it_needs_are_down(cache):
     needy = add(GOOD, follower("ann", replace(TRUST, threshold=7)))
-    step = Monitor(cache, watch_list=("ann",))(needy, down(needy, 3))
-    assert loud(step) == {"watch-list": "warning"}
-    assert "Ann is left with no quorum" in only(step, "watch-list").message
+    outcome = Monitor(cache, watch_list=("ann",))(needy, down(needy, 3))
+    assert loud(outcome) == {"watch-list": "warning"}
+    assert "Ann is left with no quorum" in only(outcome, "watch-list").message
 
 
 def test_a_watched_node_hears_when_it_is_led_astray(cache):
     trusts_bob = add(GOOD, follower("bob"), follower("ann", QuorumSet(1, ("bob",))))
     monitor = Monitor(cache, watch_list=("ann",))
-    step = monitor(trusts_bob, selfish(trusts_bob, "bob"))
-    assert "Ann is cut off from the core" in only(step, "watch-list").message
+    outcome = monitor(trusts_bob, selfish(trusts_bob, "bob"))
+    assert "Ann is cut off from the core" in only(outcome, "watch-list").message
     assert only(monitor(trusts_bob), "watch-list").state == "resolved"
 
 
@@ -130,8 +130,8 @@ def test_other_nodes_and_an_organizations_watchers_do_not_concern_the_watch_list
 
 
 def test_a_watched_node_that_vanishes_is_reported(cache):
-    step = Monitor(cache, watch_list=("ann",))(WITH_ANN, remove(WITH_ANN, ["ann"]))
-    assert "Ann is without a quorum set" in only(step, "watch-list").message
+    outcome = Monitor(cache, watch_list=("ann",))(WITH_ANN, remove(WITH_ANN, ["ann"]))
+    assert "Ann is without a quorum set" in only(outcome, "watch-list").message
 
 
 def test_a_misspelt_entry_is_reported_rather_than_silent(cache):

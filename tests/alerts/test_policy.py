@@ -33,36 +33,36 @@ def test_a_threshold_is_a_setting(monitor):
 
 def test_a_severity_is_a_setting_for_alarm_and_recovery_alike(monitor):
     monitor.configure("live-margin", severity="critical")
-    step = monitor(down(GOOD, 0, 1))
-    assert loud(step) == still_open(step) == {"live-margin": "critical"}
+    outcome = monitor(down(GOOD, 0, 1))
+    assert loud(outcome) == still_open(outcome) == {"live-margin": "critical"}
     assert only(monitor(GOOD), "live-margin").severity == "critical"
 
 
 def test_a_rule_can_be_switched_off(monitor):
     monitor.configure("intersection-lost", enabled=False)
-    step = monitor(GOOD, tier(7, 3))
-    assert (step.alerts, step.open_alerts, monitor(GOOD).alerts) == ((), (), ())
+    outcome = monitor(GOOD, tier(7, 3))
+    assert (outcome.alerts, outcome.open_alerts, monitor(GOOD).alerts) == ((), (), ())
 
 
 def test_a_condition_that_outlasts_its_mute_is_raised_on_the_day_after(monitor):
     monitor.configure("halted", muted_until=(START + 2 * DAY).date())
-    steps = [monitor(down(GOOD, 0, 1, 2), after=DAY) for _ in range(4)]
-    assert [rules(step) for step in steps] == [[], [], ["halted"], []]
-    assert [bool(step.open_alerts) for step in steps] == [False, False, True, True]
+    outcomes = [monitor(down(GOOD, 0, 1, 2), after=DAY) for _ in range(4)]
+    assert [rules(outcome) for outcome in outcomes] == [[], [], ["halted"], []]
+    assert [bool(outcome.open_alerts) for outcome in outcomes] == [False, False, True, True]
 
 
 def test_an_event_during_a_mute_is_not_saved_up(monitor):
     monitor.configure("concentration", muted_until=(START + 2 * DAY).date())
-    steps = [monitor(each, after=DAY) for each in (GOOD, *[sold(GOOD, keys(6), 0)] * 3)]
-    assert not any("concentration" in rules(step) for step in steps)
+    outcomes = [monitor(each, after=DAY) for each in (GOOD, *[sold(GOOD, keys(6), 0)] * 3)]
+    assert not any("concentration" in rules(outcome) for outcome in outcomes)
 
 
 def test_muting_an_open_condition_hides_it_and_does_not_raise_it_twice(monitor):
     monitor(tier(7, 3))
     monitor.configure("intersection-lost", muted_until=START.date())
     assert monitor(tier(7, 3)).open_alerts == ()
-    step = monitor(tier(7, 3), after=DAY)
-    assert (step.alerts, still_open(step)) == ((), {"intersection-lost": "critical"})
+    outcome = monitor(tier(7, 3), after=DAY)
+    assert (outcome.alerts, still_open(outcome)) == ((), {"intersection-lost": "critical"})
 
 
 def test_a_condition_keeps_the_time_at_which_it_was_raised(monitor):
@@ -102,8 +102,8 @@ def test_a_memory_of_the_first_format_is_read_in_every_release(monitor):
         "a field of some later release": 1,
     }
     monitor.state = from_json(AlertState, memory)
-    step = monitor(tier(7, 6), after=DAY)
-    assert loud(step) == {"blocking-margin": "warning", "live-margin": "resolved"}
+    outcome = monitor(tier(7, 6), after=DAY)
+    assert loud(outcome) == {"blocking-margin": "warning", "live-margin": "resolved"}
 
 
 def test_a_memory_of_a_newer_format_is_refused():
@@ -117,8 +117,8 @@ def test_conditions_are_still_judged_when_the_earlier_snapshot_is_damaged(monito
             raise StoreError("damaged")
 
     monitor.snapshots = Damaged()
-    step = monitor(GOOD, tier(7, 4))
-    assert (loud(step), step.changes) == ({"splitting-margin": "critical"}, ())
+    outcome = monitor(GOOD, tier(7, 4))
+    assert (loud(outcome), outcome.changes) == ({"splitting-margin": "critical"}, ())
 
 
 @pytest.mark.parametrize("rule", RULES)

@@ -24,61 +24,61 @@ from tests.support import tier, tier_quorum_set
 
 
 def test_a_healthy_first_run_says_nothing(monitor):
-    step = monitor(GOOD)
-    assert (step.changes, step.alerts, step.open_alerts) == ((), (), ())
+    outcome = monitor(GOOD)
+    assert (outcome.changes, outcome.alerts, outcome.open_alerts) == ((), (), ())
 
 
 def test_watchers_and_flapping_followers_are_no_change(monitor):
     before = add(GOOD, follower("ann"))
     after = add(edit(before, ["ann"], validating=False), Node("watcher", name="Watcher"))
-    step = monitor(before, after)
-    assert (step.changes, step.alerts) == ((), ())
+    outcome = monitor(before, after)
+    assert (outcome.changes, outcome.alerts) == ((), ())
 
 
 def test_a_followers_edit_is_a_change_but_no_alert(monitor):
     before = add(GOOD, follower("ann"))
-    step = monitor(before, edit(before, ["ann"], quorum_set=replace(TRUST, threshold=1)))
-    assert step.alerts == ()
-    assert said(step, "quorum-set") == ["Ann changed its quorum set: threshold 5 → 1."]
-    assert not any(change.top_tier for change in step.changes)
+    outcome = monitor(before, edit(before, ["ann"], quorum_set=replace(TRUST, threshold=1)))
+    assert outcome.alerts == ()
+    assert said(outcome, "quorum-set") == ["Ann changed its quorum set: threshold 5 → 1."]
+    assert not any(change.top_tier for change in outcome.changes)
 
 
 def test_a_lone_stranger_who_trusts_itself_is_info(monitor):
-    step = monitor(GOOD, add(GOOD, stranger("eve")))
-    assert [(a.rule, a.severity, a.keys) for a in step.alerts] == [
+    outcome = monitor(GOOD, add(GOOD, stranger("eve")))
+    assert [(a.rule, a.severity, a.keys) for a in outcome.alerts] == [
         ("stray-quorum", "info", ("eve",))
     ]
 
 
 def test_thirty_strangers_who_list_each_other_do_not_take_the_core(monitor):
     names = tuple(f"a-stranger{number}" for number in range(30))
-    step = monitor(GOOD, add(GOOD, *(follower(name, QuorumSet(21, names)) for name in names)))
-    assert loud(step) == {}
-    assert only(step, "stray-quorum").keys == tuple(sorted(names))
-    assert step.observation.result["top_tier"] == keys(*range(7))
+    outcome = monitor(GOOD, add(GOOD, *(follower(name, QuorumSet(21, names)) for name in names)))
+    assert loud(outcome) == {}
+    assert only(outcome, "stray-quorum").keys == tuple(sorted(names))
+    assert outcome.observation.result["top_tier"] == keys(*range(7))
 
 
 def test_three_more_organizations_at_seven_of_ten_is_an_improvement(monitor):
-    step = monitor(GOOD, tier(10, 7))
-    assert loud(step) == {}
-    assert only(step, "top-tier-changed").keys == tuple(keys(7, 8, 9))
+    outcome = monitor(GOOD, tier(10, 7))
+    assert loud(outcome) == {}
+    assert only(outcome, "top-tier-changed").keys == tuple(keys(7, 8, 9))
 
 
 def test_learning_who_runs_the_nodes_and_where_is_no_regression(monitor):
-    step = monitor(unlabelled(GOOD), GOOD)
-    assert step.alerts == ()
-    assert {change.kind for change in step.changes} == {"data"}
+    outcome = monitor(unlabelled(GOOD), GOOD)
+    assert outcome.alerts == ()
+    assert {change.kind for change in outcome.changes} == {"data"}
 
 
 def test_learning_about_a_few_nodes_is_no_regression_weeks_later_either(monitor):
     partly = edit(GOOD, keys(5, 6), home_domain=None, isp=None)
-    steps = [monitor(each) for each in (partly, add(partly, follower("ann")), GOOD, GOOD)]
-    assert [step.alerts for step in steps] == [(), (), (), ()]
+    outcomes = [monitor(each) for each in (partly, add(partly, follower("ann")), GOOD, GOOD)]
+    assert [outcome.alerts for outcome in outcomes] == [(), (), (), ()]
 
 
 def test_learning_does_not_hide_a_regression_in_the_same_run(monitor):
-    step = monitor(unlabelled(GOOD), trusting(GOOD, range(6), 5))
-    assert "7.00 → 6.00" in only(step, "concentration").message
+    outcome = monitor(unlabelled(GOOD), trusting(GOOD, range(6), 5))
+    assert "7.00 → 6.00" in only(outcome, "concentration").message
 
 
 def test_new_ids_for_the_same_organizations_are_no_change(monitor):
@@ -86,19 +86,19 @@ def test_new_ids_for_the_same_organizations_are_no_change(monitor):
         nodes = (replace(node, organization_id=prefix + node.key[:4]) for node in GOOD.nodes)
         return replace(GOOD, nodes=tuple(nodes))
 
-    for step in (monitor(GOOD, with_ids("a")), monitor(with_ids("b")), monitor(GOOD)):
-        assert (step.changes, step.alerts) == ((), ())
+    for outcome in (monitor(GOOD, with_ids("a")), monitor(with_ids("b")), monitor(GOOD)):
+        assert (outcome.changes, outcome.alerts) == ((), ())
 
 
 def test_another_spelling_of_an_isp_is_no_change(monitor):
-    step = monitor(GOOD, edit(GOOD, keys(0), isp="HOST0 Asia Private Limited"))
-    assert (step.changes, step.alerts) == ((), ())
+    outcome = monitor(GOOD, edit(GOOD, keys(0), isp="HOST0 Asia Private Limited"))
+    assert (outcome.changes, outcome.alerts) == ((), ())
 
 
 def test_with_no_organization_known_the_rules_on_organizations_stay_silent(monitor):
-    step = monitor(unlabelled(GOOD), unlabelled(trusting(GOOD, range(6), 4)))
-    assert loud(step) == {"splitting-margin": "warning"}
-    assert "organization" not in only(step, "splitting-margin").message
+    outcome = monitor(unlabelled(GOOD), unlabelled(trusting(GOOD, range(6), 4)))
+    assert loud(outcome) == {"splitting-margin": "warning"}
+    assert "organization" not in only(outcome, "splitting-margin").message
 
 
 def test_a_new_setting_is_no_change_in_the_network(cache):
@@ -106,9 +106,9 @@ def test_a_new_setting_is_no_change_in_the_network(cache):
     monitor(GOOD)
     aliases = {f"Host{number}": "Host0" for number in range(1, 7)}
     monitor.settings = replace(monitor.settings, isp_aliases=aliases)
-    step = monitor(add(GOOD, follower("ann")))
-    assert step.observation.result["margins"]["isps"]["blocking"]["size"] == 1
-    assert step.alerts == ()
+    outcome = monitor(add(GOOD, follower("ann")))
+    assert outcome.observation.result["margins"]["isps"]["blocking"]["size"] == 1
+    assert outcome.alerts == ()
 
 
 def test_an_organization_that_splits_in_two_is_an_improvement(monitor):
@@ -117,8 +117,8 @@ def test_an_organization_that_splits_in_two_is_an_improvement(monitor):
 
 def test_an_organization_that_was_dropped_and_then_shut_down_leaves_no_gap(monitor):
     six = edit(GOOD, GOOD.by_key, quorum_set=tier_quorum_set(range(6), 5))
-    step = monitor(six, remove(six, keys(6)))
-    assert step.alerts == ()
-    assert said(step, "left") == [
+    outcome = monitor(six, remove(six, keys(6)))
+    assert outcome.alerts == ()
+    assert said(outcome, "left") == [
         "The organization org6.example left, with Org6 node 1, Org6 node 2 and Org6 node 3."
     ]

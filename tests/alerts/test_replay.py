@@ -31,7 +31,7 @@ def snapshots(shared):
 
 
 @pytest.fixture(scope="module")
-def steps(snapshots, core_cache):
+def outcomes(snapshots, core_cache):
     found, state, kept = {}, AlertState(), SnapshotsInMemory()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(attribution, "MOST_SECONDS", 0)
@@ -44,8 +44,8 @@ def steps(snapshots, core_cache):
     return found
 
 
-def test_seven_years_bring_these_alerts_above_info_and_no_others(steps):
-    assert {day: loud(step) for day, step in steps.items() if loud(step)} == {
+def test_seven_years_bring_these_alerts_above_info_and_no_others(outcomes):
+    assert {day: loud(outcome) for day, outcome in outcomes.items() if loud(outcome)} == {
         "2018-06-01": {"intersection-lost": "critical"},
         "2018-08-04": {"intersection-lost": "resolved"},
         # In this file the top tier lists only two nodes each of SDF and COINQVEST.
@@ -59,12 +59,12 @@ def test_seven_years_bring_these_alerts_above_info_and_no_others(steps):
     }
 
 
-def test_the_spring_of_2019_reads_as_an_improvement(steps):
-    step = steps["2019-05-31"]
-    assert "joined the top tier" in step.changes[0].message
-    assert "Nodes: 4 → 17" in only(step, "top-tier-changed").message
-    assert "Organizations needed to halt the network: 1 → 2." in said(step, "margin")
-    figures = [each for each in step.changes if each.kind in ("margin", "concentration")]
+def test_the_spring_of_2019_reads_as_an_improvement(outcomes):
+    outcome = outcomes["2019-05-31"]
+    assert "joined the top tier" in outcome.changes[0].message
+    assert "Nodes: 4 → 17" in only(outcome, "top-tier-changed").message
+    assert "Organizations needed to halt the network: 1 → 2." in said(outcome, "margin")
+    figures = [each for each in outcome.changes if each.kind in ("margin", "concentration")]
     assert all(change.after > change.before for change in figures)
 
 
@@ -79,13 +79,13 @@ def test_the_spring_of_2019_reads_as_an_improvement(steps):
     ],
 )
 def test_a_diff_across_a_quiet_time_has_nothing_above_info(snapshots, core_cache, days):
-    step = compare(*(snapshots[day] for day in days), Settings(), core_cache.analyze, now=START)
-    assert step.changes
-    assert (loud(step), step.open_alerts) == ({}, ())
+    outcome = compare(*(snapshots[day] for day in days), Settings(), core_cache.analyze, now=START)
+    assert outcome.changes
+    assert (loud(outcome), outcome.open_alerts) == ({}, ())
 
 
-def test_new_ids_for_the_real_organizations_do_not_read_as_sales(steps):
-    assert said(steps["2023-11-17"], "organization") == []
+def test_new_ids_for_the_real_organizations_do_not_read_as_sales(outcomes):
+    assert said(outcomes["2023-11-17"], "organization") == []
     assert "The organization coinqvest.com is now called whalestack.com." in said(
-        steps["2023-11-17"], "renamed"
+        outcomes["2023-11-17"], "renamed"
     )

@@ -33,30 +33,30 @@ WITH_ANN = add(GOOD, follower("ann"))
 @pytest.mark.parametrize("split", SPLITS.values(), ids=SPLITS)
 @pytest.mark.parametrize("earlier", [[], [GOOD]], ids=["first run", "later run"])
 def test_a_split_is_the_whole_news_and_comes_with_two_quorums(monitor, split, earlier):
-    step = monitor(*earlier, split)
-    [alert] = step.alerts
+    outcome = monitor(*earlier, split)
+    [alert] = outcome.alerts
     assert (alert.rule, alert.severity) == ("intersection-lost", "critical")
-    one, other = step.observation.result["disjoint_quorums"]
+    one, other = outcome.observation.result["disjoint_quorums"]
     assert set(one).isdisjoint(other)
     assert all(greatest_quorum(split.quorum_sets, side) == set(side) for side in (one, other))
     assert alert.keys == tuple(sorted(one + other))
-    assert {change.kind for change in step.changes} <= {"verdict", "quorum-set"}
+    assert {change.kind for change in outcome.changes} <= {"verdict", "quorum-set"}
 
 
 @pytest.mark.parametrize("split", SPLITS.values(), ids=SPLITS)
 def test_a_split_is_raised_on_a_budget_too_short_for_dsets(split):
-    step = Monitor(ResultCache(), budget=0.001)(split)
-    assert step.observation.result["core"]["dsets"] is None
-    assert loud(step) == {"intersection-lost": "critical"}
-    assert only(step, "analysis-incomplete").severity == "info"
+    outcome = Monitor(ResultCache(), budget=0.001)(split)
+    assert outcome.observation.result["core"]["dsets"] is None
+    assert loud(outcome) == {"intersection-lost": "critical"}
+    assert only(outcome, "analysis-incomplete").severity == "info"
 
 
 def test_a_fork_stays_a_split_run_after_run(monitor):
     assert loud(monitor(GOOD, FORK)) == {"intersection-lost": "critical"}
     for snapshot in (FORK, add(FORK, follower("ann")), FORK, FORK):
-        step = monitor(snapshot)
-        assert (step.observation.result["verdict"], step.alerts) == ("split", ())
-        assert still_open(step) == {"intersection-lost": "critical"}
+        outcome = monitor(snapshot)
+        assert (outcome.observation.result["verdict"], outcome.alerts) == ("split", ())
+        assert still_open(outcome) == {"intersection-lost": "critical"}
     assert loud(monitor(GOOD)) == {"intersection-lost": "resolved"}
 
 
@@ -68,40 +68,40 @@ def test_setting_anchors_ends_a_fork_and_brings_its_losses_to_light(monitor):
 
 
 def test_a_monitor_that_began_in_a_split_warns_when_that_turns_into_a_fork(monitor):
-    step = monitor(tier(7, 3), FORK)
-    assert loud(step) == {"intersection-lost": "resolved", "stray-quorum": "warning"}
-    assert "leaves out org4.example" in only(step, "intersection-lost").message
+    outcome = monitor(tier(7, 3), FORK)
+    assert loud(outcome) == {"intersection-lost": "resolved", "stray-quorum": "warning"}
+    assert "leaves out org4.example" in only(outcome, "intersection-lost").message
 
 
 def test_a_split_is_raised_again_when_another_node_breaks_away(monitor):
     monitor(GOOD, SPLITS["a selfish node"])
-    step = monitor(selfish(SPLITS["a selfish node"], "org1-1"))
-    assert loud(step) == {"intersection-lost": "critical"}
+    outcome = monitor(selfish(SPLITS["a selfish node"], "org1-1"))
+    assert loud(outcome) == {"intersection-lost": "critical"}
 
 
 def test_after_a_split_figures_are_compared_with_the_last_run_before_it(monitor):
-    step = monitor(GOOD, tier(7, 3), tier(7, 6))
-    assert loud(step) == {"intersection-lost": "resolved", "blocking-margin": "warning"}
-    assert "Organizations needed to halt the network: 3 → 2." in said(step, "margin")
+    outcome = monitor(GOOD, tier(7, 3), tier(7, 6))
+    assert loud(outcome) == {"intersection-lost": "resolved", "blocking-margin": "warning"}
+    assert "Organizations needed to halt the network: 3 → 2." in said(outcome, "margin")
 
 
 def test_a_split_neither_raises_nor_resolves_other_conditions(monitor):
-    step = monitor(tier(7, 4), add(tier(7, 3), stranger("eve")))
-    assert rules(step) == ["intersection-lost"]
-    assert still_open(step).keys() == {"intersection-lost", "splitting-margin"}
+    outcome = monitor(tier(7, 4), add(tier(7, 3), stranger("eve")))
+    assert rules(outcome) == ["intersection-lost"]
+    assert still_open(outcome).keys() == {"intersection-lost", "splitting-margin"}
 
 
 def test_a_stray_quorum_is_a_warning_on_a_first_run_and_stays_one(monitor):
-    step = monitor(add(GOOD, stranger("eve")))
-    assert loud(step) == {"stray-quorum": "warning"}
-    assert "anchor" in only(step, "stray-quorum").message
+    outcome = monitor(add(GOOD, stranger("eve")))
+    assert loud(outcome) == {"stray-quorum": "warning"}
+    assert "anchor" in only(outcome, "stray-quorum").message
 
-    step = monitor(add(GOOD, stranger("eve"), stranger("mal")))
-    assert (only(step, "stray-quorum").severity, only(step, "stray-quorum").keys) == (
+    outcome = monitor(add(GOOD, stranger("eve"), stranger("mal")))
+    assert (only(outcome, "stray-quorum").severity, only(outcome, "stray-quorum").keys) == (
         "info",
         ("mal",),
     )
-    assert still_open(step) == {"stray-quorum": "warning"}
+    assert still_open(outcome) == {"stray-quorum": "warning"}
     assert loud(monitor(GOOD)) == {"stray-quorum": "resolved"}
 
 
@@ -155,17 +155,17 @@ def without_verdict(result):
 )
 def test_nothing_resolves_on_an_unknown_verdict(cache, bad, rule):
     monitor = Monitor(Blinkered(cache, without_verdict))
-    step = monitor(bad, add(GOOD, follower("slow")))
-    assert loud(step) == {"analysis-incomplete": "warning"}
-    assert rule in still_open(step)
+    outcome = monitor(bad, add(GOOD, follower("slow")))
+    assert loud(outcome) == {"analysis-incomplete": "warning"}
+    assert rule in still_open(outcome)
     resolved = {alert.rule for alert in monitor(GOOD).alerts if alert.state == "resolved"}
     assert resolved == {rule, "analysis-incomplete"}
 
 
 def test_a_missing_margin_resolves_nothing(cache):
     monitor = Monitor(Blinkered(cache, lambda result: result))
-    step = monitor(tier(7, 4), add(GOOD, follower("slow")))
-    assert (loud(step), still_open(step)["splitting-margin"]) == ({}, "critical")
+    outcome = monitor(tier(7, 4), add(GOOD, follower("slow")))
+    assert (loud(outcome), still_open(outcome)["splitting-margin"]) == ({}, "critical")
 
 
 def test_a_regression_during_an_incomplete_run_is_reported_by_the_next(cache):

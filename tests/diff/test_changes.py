@@ -54,14 +54,14 @@ def test_every_difference_has_words_and_nothing_else_has(old, new):
 
 
 def test_the_same_edit_by_all_nodes_is_one_line_with_the_figures_after_it(monitor):
-    step = monitor(GOOD, tier(7, 6))
-    first = step.changes[0]
+    outcome = monitor(GOOD, tier(7, 6))
+    first = outcome.changes[0]
     assert (first.kind, first.keys, first.top_tier) == ("quorum-set", tuple(keys(*range(7))), True)
-    assert len(said(step, "quorum-set")) == 1
-    figures = {change.message: (change.before, change.after) for change in step.changes}
+    assert len(said(outcome, "quorum-set")) == 1
+    figures = {change.message: (change.before, change.after) for change in outcome.changes}
     assert figures["Nodes needed to halt the network: 6 → 4."] == (6, 4)
     assert figures["Quorums in the core: 475,136 → 131,072."] == ("475136", "131072")
-    assert said(step, "rank") == said(step, "concentration") == []
+    assert said(outcome, "rank") == said(outcome, "concentration") == []
 
 
 def test_followers_that_make_the_tiers_edit_share_its_line_and_are_only_counted(monitor):
@@ -73,11 +73,11 @@ def test_followers_that_make_the_tiers_edit_share_its_line_and_are_only_counted(
 
 def test_changes_in_the_top_tier_come_first(monitor):
     after = add(sold(GOOD, keys(6), 0), follower("ann"))
-    step = monitor(GOOD, after)
-    flags = [change.top_tier for change in step.changes]
+    outcome = monitor(GOOD, after)
+    flags = [change.top_tier for change in outcome.changes]
     assert flags == sorted(flags, reverse=True)
-    assert said(step, "joined") == ["Ann joined the network."]
-    assert said(step, "concentration") == [
+    assert said(outcome, "joined") == ["Ann joined the network."]
+    assert said(outcome, "concentration") == [
         "Effective number of organizations under all six measures: 7.00 → 5.44."
     ]
 
@@ -91,9 +91,9 @@ def test_ranks_are_given_before_and_after_with_ties_shared(monitor):
 
 def test_new_names_are_changes_but_no_alerts(monitor):
     renamed = edit(edit(GOOD, keys(0), home_domain="new.example"), ["org1-1"], name="Primus")
-    step = monitor(GOOD, renamed)
-    assert step.alerts == ()
-    assert [change.message for change in step.changes] == [
+    outcome = monitor(GOOD, renamed)
+    assert outcome.alerts == ()
+    assert [change.message for change in outcome.changes] == [
         "The organization org0.example is now called new.example.",
         "Renamed: Org1 node 1 → Primus.",
     ]
@@ -115,8 +115,8 @@ def test_nodes_are_named_by_organization_where_that_is_shorter(chosen, words):
 
 
 def test_nodes_that_come_to_trust_only_themselves_make_one_edit(monitor):
-    step = monitor(GOOD, selfish(selfish(GOOD, "org0-1"), "org1-1"))
-    assert said(step, "quorum-set") == [
+    outcome = monitor(GOOD, selfish(selfish(GOOD, "org0-1"), "org1-1"))
+    assert said(outcome, "quorum-set") == [
         "Org0 node 1 and Org1 node 1 changed their quorum sets: threshold 5 → 1; "
         "dropped all others."
     ]
@@ -124,11 +124,11 @@ def test_nodes_that_come_to_trust_only_themselves_make_one_edit(monitor):
 
 def test_a_buyer_keeps_its_name_when_the_nodes_it_bought_keep_their_domain(monitor):
     before = edit(edit(GOOD, keys(0), organization_id="a"), keys(6), organization_id="z")
-    step = monitor(before, edit(before, keys(0), organization_id="z"))
-    assert said(step, "organization")[0].endswith("passed from org0.example to org6.example.")
-    assert "org6.example holds 29 %" in only(step, "concentration").message
+    outcome = monitor(before, edit(before, keys(0), organization_id="z"))
+    assert said(outcome, "organization")[0].endswith("passed from org0.example to org6.example.")
+    assert "org6.example holds 29 %" in only(outcome, "concentration").message
 
 
 def test_a_name_that_ends_in_a_full_stop_does_not_double_it(monitor):
-    step = monitor(GOOD, edit(GOOD, keys(0), isp="Acme Inc."))
-    assert said(step, "isp")[0].endswith("to Acme Inc.")
+    outcome = monitor(GOOD, edit(GOOD, keys(0), isp="Acme Inc."))
+    assert said(outcome, "isp")[0].endswith("to Acme Inc.")

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from fbasmon.alerts.checks import data, margins, outages, quorums, scores, watch_list
+from fbasmon.alerts.context import Context
 from fbasmon.alerts.findings import Finding
-from fbasmon.diff.comparison import Scene
 
 # The gravest come first, since the time for finding causes may run out.
 _CHECKS = (
@@ -24,7 +24,7 @@ _CHECKS = (
 )
 
 
-def check_all(scene: Scene) -> Iterator[Finding]:
+def check_all(context: Context) -> Iterator[Finding]:
     """Yield the findings of every rule that looks at the network."""
     for check in _CHECKS:
-        yield from check(scene)
+        yield from check(context)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from fbasmon.alerts.findings import Condition, Event, Finding, Recovery, Regression, raised
-from fbasmon.diff.comparison import Scene
+from fbasmon.alerts.context import Context
+from fbasmon.alerts.findings import Condition, Finding, OneOff, Recovery, Regression, raised
 from fbasmon.model import figures
 from fbasmon.model.fbas import greatest_quorum
 from fbasmon.model.figures import KINDS, VERBS, Kind, Unit
@@ -42,13 +42,13 @@ class _Fall:
         return Regression(self.since, "margins", shows_in, labels)
 
 
-def _falls(scene: Scene, units: Sequence[Unit], kinds: Sequence[Kind]) -> list[_Fall]:
+def _falls(context: Context, units: Sequence[Unit], kinds: Sequence[Kind]) -> list[_Fall]:
     falls = []
-    for kind in kinds if figures.comparable(scene.result) else ():
+    for kind in kinds if figures.comparable(context.result) else ():
         for unit in units:
-            since = scene.baseline(figures.margin_path(unit, kind))
+            since = context.baseline(figures.margin_path(unit, kind))
             before = figures.margin(since.result, unit, kind) if since else None
-            after = figures.margin(scene.result, unit, kind)
+            after = figures.margin(context.result, unit, kind)
             if since and before and after and figures.size(after) < figures.size(before):
                 falls.append(_Fall(unit, kind, since, before, after))
     return falls
@@ -59,25 +59,25 @@ def _fewer(falls: Sequence[_Fall], kind: Kind) -> str:
     return f"Fewer can {VERBS[kind]} the network: {sizes}." if sizes else ""
 
 
-def blocking_margin(scene: Scene) -> Iterator[Finding]:
+def blocking_margin(context: Context) -> Iterator[Finding]:
     """Fewer nodes or organizations can halt the core."""
-    return _margin(scene, "blocking")
+    return _margin(context, "blocking")
 
 
-def splitting_margin(scene: Scene) -> Iterator[Finding]:
+def splitting_margin(context: Context) -> Iterator[Finding]:
     """Fewer nodes or organizations can split the core."""
-    return _margin(scene, "splitting")
+    return _margin(context, "splitting")
 
 
-def _margin(scene: Scene, kind: Kind) -> Iterator[Finding]:
-    if not figures.comparable(scene.result):
+def _margin(context: Context, kind: Kind) -> Iterator[Finding]:
+    if not figures.comparable(context.result):
         return
     rule = f"{kind}-margin"
-    limit = scene.policy.threshold(rule)
-    falls = _falls(scene, ("organizations", "nodes"), (kind,))
-    now = figures.margin(scene.result, "organizations", kind)
+    limit = context.policy.threshold(rule)
+    falls = _falls(context, ("organizations", "nodes"), (kind,))
+    now = figures.margin(context.result, "organizations", kind)
     if now and figures.size(now) <= limit:
-        yield _critical(scene, kind, now, falls, limit)
+        yield _critical(context, kind, now, falls, limit)
         return
     if now:
         needed = f"It now takes {figures.figure(now)} organizations to {VERBS[kind]} the network."
@@ -85,16 +85,16 @@ def _margin(scene: Scene, kind: Kind) -> Iterator[Finding]:
         yield Recovery(rule, needed if now["size"] else never)
     if falls:
         fall = falls[0]
-        example = scene.words.example(fall.unit, fall.after)
+        example = context.words.example(fall.unit, fall.after)
         message = f"{_fewer(falls, kind)} For example: {example}."
-        yield Event(raised(rule, "warning", message, fall.after["nodes"] or ()), fall.regression())
+        yield OneOff(raised(rule, "warning", message, fall.after["nodes"] or ()), fall.regression())
 
 
 def _critical(
-    scene: Scene, kind: Kind, now: Margin, falls: Sequence[_Fall], limit: float
+    context: Context, kind: Kind, now: Margin, falls: Sequence[_Fall], limit: float
 ) -> Condition:
-    rule, words = f"{kind}-margin", scene.words
-    alone = _sole_blockers(scene) if kind == "blocking" else frozenset()
+    rule, words = f"{kind}-margin", context.words
+    alone = _sole_blockers(context) if kind == "blocking" else frozenset()
     if alone:
         names = words.groups_of("organizations", alone)
         who = f"{'any of ' if len(names) > 1 else ''}{listing(names)}"
@@ -108,7 +108,7 @@ def _critical(
     return Condition(
         raised(rule, "critical", message, keys),
         falls[0].regression(limit if crossed else None) if falls else None,
-        scope=scene.scope(rule) | alone,
+        scope=context.scope(rule) | alone,
         news=raised(rule, "critical", f"{message} The margin fell: {fell}.", keys)
         if fell
         else None,
@@ -116,36 +116,36 @@ def _critical(
     )
 
 
-def _sole_blockers(scene: Scene) -> frozenset[str]:
+def _sole_blockers(context: Context) -> frozenset[str]:
     """The nodes of each organization that the core cannot do without."""
     return frozenset(
         key
-        for members in scene.words.by_organization(scene.core).values()
-        if not greatest_quorum(scene.snapshot.quorum_sets, scene.core - members)
+        for members in context.words.by_organization(context.core).values()
+        if not greatest_quorum(context.snapshot.quorum_sets, context.core - members)
         for key in members
     )
 
 
-def hosting_margin(scene: Scene) -> Iterator[Finding]:
+def hosting_margin(context: Context) -> Iterator[Finding]:
     """Fewer countries or ISPs can halt or split the core."""
     rule = "hosting-margin"
-    falls = _falls(scene, ("countries", "isps"), KINDS)
+    falls = _falls(context, ("countries", "isps"), KINDS)
     if not falls:
         return
-    limit = scene.policy.threshold(rule)
+    limit = context.policy.threshold(rule)
     grave = [fall for fall in falls if figures.size(fall.after) <= limit]
     sentences = [_fewer(falls, kind) for kind in KINDS]
     for kind in KINDS:
-        if places := [_hosted(scene, fall) for fall in grave if fall.kind == kind]:
+        if places := [_hosted(context, fall) for fall in grave if fall.kind == kind]:
             sentences.append(f"Enough to {VERBS[kind]} it: {', or '.join(places)}.")
     worst = (grave or falls)[0]
     if not grave:
-        sentences.append(f"For example: {_hosted(scene, worst)}.")
+        sentences.append(f"For example: {_hosted(context, worst)}.")
     message = " ".join(filter(None, sentences))
     alert = raised(rule, "warning" if grave else "info", message, worst.after["nodes"] or ())
-    yield Event(alert, worst.regression(figures.size(worst.after) if grave else None))
+    yield OneOff(alert, worst.regression(figures.size(worst.after) if grave else None))
 
 
-def _hosted(scene: Scene, fall: _Fall) -> str:
-    places = scene.words.example(fall.unit, fall.after)
+def _hosted(context: Context, fall: _Fall) -> str:
+    places = context.words.example(fall.unit, fall.after)
     return f"the nodes {'at' if fall.unit == 'isps' else 'in'} {places}"

@@ -2,57 +2,57 @@
 
 from collections.abc import Iterator
 
+from fbasmon.alerts.context import Context
 from fbasmon.alerts.findings import Condition, Finding, Recovery, Regression, has_verdict, raised
-from fbasmon.diff.comparison import Scene
 from fbasmon.model.fbas import reachable, trust_graph
 from fbasmon.model.history import Observation
 
 
-def intersection_lost(scene: Scene) -> Iterator[Finding]:
+def intersection_lost(context: Context) -> Iterator[Finding]:
     """The verdict is `split`."""
-    rule, result = "intersection-lost", scene.result
+    rule, result = "intersection-lost", context.result
     if result["verdict"] == "holds":
         yield Recovery(rule, "The split has healed: every two quorums share a node again.")
     elif result["verdict"] == "stray-quorum":
-        astray = scene.words.counted(result["excluded"])
+        astray = context.words.counted(result["excluded"])
         yield Recovery(rule, f"The core is no longer split, but it now leaves out {astray}.")
     elif result["verdict"] == "split":
         one, other = result["disjoint_quorums"] or ([], [])
         message = (
             "The network can split: two quorums have no node in common. "
-            f"One is {scene.words.counted(one)}. The other is {scene.words.counted(other)}."
+            f"One is {context.words.counted(one)}. The other is {context.words.counted(other)}."
         )
         # The two quorums are one example of many. A new example is no news, but a new rebel is.
-        trusted = reachable(trust_graph(scene.snapshot.quorum_sets), scene.core)
-        rebels = trusted.union(scene.options.anchors).intersection(result["excluded"])
+        trusted = reachable(trust_graph(context.snapshot.quorum_sets), context.core)
+        rebels = trusted.union(context.options.anchors).intersection(result["excluded"])
         yield Condition(
             raised(rule, "critical", message, [*one, *other]),
             Regression(
-                scene.baseline("verdict"),
+                context.baseline("verdict"),
                 "verdict",
                 has_verdict("split"),
                 suspects=frozenset(rebels),
             ),
-            scope=scene.scope(rule) | (rebels or scene.core),
+            scope=context.scope(rule) | (rebels or context.core),
         )
 
 
-def stray_quorum(scene: Scene) -> Iterator[Finding]:
+def stray_quorum(context: Context) -> Iterator[Finding]:
     """The verdict is `stray-quorum`."""
-    rule, result = "stray-quorum", scene.result
+    rule, result = "stray-quorum", context.result
     if result["verdict"] == "holds":
         yield Recovery(rule, "The stray quorum is gone: every two quorums share a node again.")
     if result["verdict"] != "stray-quorum":
         return
     astray = frozenset(result["excluded"])
     # A monitor that has only ever seen a split has no baseline.
-    known, before = scene.scope(rule), scene.baseline("verdict") or scene.last
+    known, before = context.scope(rule), context.baseline("verdict") or context.last
     taken = (astray - known).intersection(before.result["network"]["nodes"] if before else ())
-    alarming = taken if scene.memory.judged else astray
-    was = scene.memory.conditions.get(rule)
+    alarming = taken if context.state.judged else astray
+    was = context.state.conditions.get(rule)
     alarmed = astray.intersection(was.alert.keys if was and was.alert.severity != "info" else ())
 
-    who = scene.words.counted
+    who = context.words.counted
     message = f"A stray quorum can decide without the core. The figures leave out {who(astray)}."
     standing = raised(rule, "info", message, astray)
     if alarming or alarmed:

@@ -1,17 +1,17 @@
 """The rules on who holds the weight in the core."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from fbasmon.alerts.findings import Event, Finding, Regression, raised
+from fbasmon.alerts.context import Context
+from fbasmon.alerts.findings import Finding, OneOff, Regression, raised
 from fbasmon.alerts.state import Peak
-from fbasmon.diff.comparison import Scene
+from fbasmon.diff.figure_changes import top_tier
 from fbasmon.model import figures
 from fbasmon.model.events import Severity
 from fbasmon.model.figures import NOISE
 from fbasmon.model.history import Observation
 from fbasmon.model.result import MEASURES, Measure
-from fbasmon.naming.phrases import Phrases
 from fbasmon.util.text import listing, plural
 
 
@@ -23,27 +23,27 @@ class _Fall:
     share: float
 
 
-def concentration(scene: Scene) -> Iterator[Finding]:
+def concentration(context: Context) -> Iterator[Finding]:
     """The effective number of organizations fell, at once or bit by bit."""
     rule = "concentration"
-    now = figures.effective_organizations(scene.result)
-    if not figures.comparable(scene.result) or not now:
+    now = figures.effective_organizations(context.result)
+    if not figures.comparable(context.result) or not now:
         return
-    limit = scene.policy.threshold(rule) - NOISE
-    falls = [fall for fall in _falls(scene, now, limit) if fall.share >= limit]
+    limit = context.policy.threshold(rule) - NOISE
+    falls = [fall for fall in _falls(context, now, limit) if fall.share >= limit]
     if not falls:
         return
     # Of equal falls take the most recent, and the first measure.
     worst = max(falls, key=lambda fall: (round(fall.share, 6), fall.peak.time))
     measure, best = worst.measure, worst.peak.values[worst.measure]
-    is_drift = worst.peak.address != scene.memory.peaks[-1].address
-    scene.memory.peaks = []
+    is_drift = worst.peak.address != context.state.peaks[-1].address
+    context.state.peaks = []
 
     others = [
-        each for each in MEASURES if each != measure and any(f.measure == each for f in falls)
+        other for other in MEASURES if other != measure and any(f.measure == other for f in falls)
     ]
     also = "the five other measures" if len(others) == 5 else listing(others)
-    leader, members, share = _heaviest(scene, measure)
+    leader, members, share = _heaviest(context, measure)
     message = (
         f"The effective number of organizations fell by {100 * worst.share:.0f} %"
         f"{f' since {worst.peak.time:%Y-%m-%d}' if is_drift else ''}: "
@@ -57,16 +57,16 @@ def concentration(scene: Scene) -> Iterator[Finding]:
         return None if value is None else 1 - value / best >= limit
 
     regression = Regression(worst.since, "core", shows_in, ("organization",))
-    yield Event(raised(rule, "warning", message, members), regression)
+    yield OneOff(raised(rule, "warning", message, members), regression)
 
 
-def _falls(scene: Scene, now: dict[Measure, float], limit: float) -> Iterator[_Fall]:
+def _falls(context: Context, now: dict[Measure, float], limit: float) -> Iterator[_Fall]:
     """Yield the fall from the last run, and from each peak whose noted figures suggest one."""
-    peaks = scene.memory.peaks = scene.memory.recent_peaks(scene.time)
+    peaks = context.state.peaks = context.state.recent_peaks(context.time)
     for position, peak in enumerate(peaks):
-        noted = (1 - now[each] / best for each, best in peak.values.items() if each in now)
+        noted = (1 - now[name] / best for name, best in peak.values.items() if name in now)
         suspect = peak is peaks[-1] or max(noted, default=0) >= limit
-        if suspect and (since := scene.recall(peak.address)):
+        if suspect and (since := context.recall(peak.address)):
             # What has been learned since may show that the peak was never that high.
             peak = peaks[position] = replace(
                 peak, values=figures.effective_organizations(since.result)
@@ -76,27 +76,27 @@ def _falls(scene: Scene, now: dict[Measure, float], limit: float) -> Iterator[_F
                     yield _Fall(measure, peak, since, 1 - now[measure] / best)
 
 
-def _heaviest(scene: Scene, measure: Measure) -> tuple[str, set[str], float]:
+def _heaviest(context: Context, measure: Measure) -> tuple[str, set[str], float]:
     """Return the start of a sentence on the heaviest organizations, their nodes and their share."""
-    scores = scene.result["core"]["centrality"][measure] or {}
-    members = scene.words.by_organization(scores)
+    scores = context.result["core"]["centrality"][measure] or {}
+    members = context.words.by_organization(scores)
     weights = {group: sum(scores[key] for key in keys) for group, keys in members.items()}
     most = max(weights.values())
     keys = {key for group in members if weights[group] > most - NOISE for key in members[group]}
-    names = scene.words.groups_of("organizations", keys)
+    names = context.words.groups_of("organizations", keys)
     subject = f"{listing(names, 3)} {'holds' if len(names) == 1 else 'each hold'}"
     return subject, keys, most / sum(weights.values())
 
 
-def centrality_shift(scene: Scene) -> Iterator[Finding]:
+def centrality_shift(context: Context) -> Iterator[Finding]:
     """The score of a node that stayed in the core moved."""
     rule = "centrality-shift"
-    limit = max(scene.policy.threshold(rule) - NOISE, NOISE)
+    limit = max(context.policy.threshold(rule) - NOISE, NOISE)
     largest: dict[str, tuple[Measure, float, float]] = {}
-    for measure in MEASURES if figures.comparable(scene.result) else ():
-        since = scene.baseline(figures.score_path(measure))
+    for measure in MEASURES if figures.comparable(context.result) else ():
+        since = context.baseline(figures.score_path(measure))
         before = (since.result["core"]["centrality"][measure] if since else None) or {}
-        after = scene.result["core"]["centrality"][measure] or {}
+        after = context.result["core"]["centrality"][measure] or {}
         for key in before.keys() & after.keys():
             record = abs(largest[key][2] - largest[key][1]) + NOISE if key in largest else limit
             if abs(after[key] - before[key]) >= record:
@@ -107,19 +107,18 @@ def centrality_shift(scene: Scene) -> Iterator[Finding]:
     for key in sorted(largest, key=lambda k: (-round(abs(largest[k][2] - largest[k][1]), 6), k)):
         measure, was, now = largest[key]
         moves.setdefault(f"{was:.2f} → {now:.2f} under {measure}", []).append(key)
-    shown = [f"{scene.words.who(keys, 3)}, {move}" for move, keys in list(moves.items())[:3]]
+    shown = [f"{context.words.who(keys, 3)}, {move}" for move, keys in list(moves.items())[:3]]
     lead = ", the most" if len(moves) > 3 else ""
     message = f"Scores moved for {plural(len(largest), 'core node')}{lead}: {'; '.join(shown)}."
-    yield Event(raised(rule, "info", message, largest))
+    yield OneOff(raised(rule, "info", message, largest))
 
 
-def top_tier_changed(scene: Scene) -> Iterator[Finding]:
+def top_tier_changed(context: Context) -> Iterator[Finding]:
     """Nodes joined or left the top tier."""
-    since, new = scene.baseline("top_tier"), scene.result["top_tier"]
-    old = since.result["top_tier"] if since else None
-    if not figures.comparable(scene.result) or not since or not old or not new or old == new:
+    since, change = context.baseline("top_tier"), next(top_tier(context), None)
+    if not figures.comparable(context.result) or not since or not change:
         return
-    earlier = scene.words_of(since)
+    earlier, old = context.words_of(since), since.result["top_tier"] or ()
     had = len({earlier.groups["organizations"].get(key) for key in old} - {None})
 
     def shows_in(trial: Observation) -> bool | None:
@@ -127,23 +126,6 @@ def top_tier_changed(scene: Scene) -> Iterator[Finding]:
         keys, nodes = trial.result["top_tier"], trial.snapshot.by_key
         return None if keys is None else len({nodes[key].organization or key for key in keys}) < had
 
-    severity: Severity = "warning" if shows_in(scene.now) else "info"
-    message = top_tier_move(old, new, earlier, scene.words)
-    alert = raised("top-tier-changed", severity, message, set(old) ^ set(new))
-    yield Event(alert, Regression(since, "margins", shows_in, ("organization",)))
-
-
-def top_tier_move(
-    old: Collection[str], new: Collection[str], before: Phrases, after: Phrases
-) -> str:
-    """Return who joined and left the top tier, and its size before and after."""
-    sentences = []
-    if joined := set(new).difference(old):
-        sentences.append(f"{after.who(joined)} joined the top tier.")
-    if left := set(old).difference(new):
-        sentences.append(f"{before.who(left)} left {'it' if joined else 'the top tier'}.")
-    sizes = f"Nodes: {len(old)} → {len(new)}"
-    if any(key in after.groups["organizations"] for key in new):
-        counts = len(before.by_organization(old)), len(after.by_organization(new))
-        sizes += f", organizations: {counts[0]} → {counts[1]}"
-    return " ".join([*sentences, f"{sizes}."])
+    severity: Severity = "warning" if shows_in(context.now) else "info"
+    alert = raised("top-tier-changed", severity, change.message, change.keys)
+    yield OneOff(alert, Regression(since, "margins", shows_in, ("organization",)))

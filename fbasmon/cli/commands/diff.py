@@ -58,15 +58,15 @@ def command(
         after, _ = _load(later, store, settings)
         analyze = ResultCache(store).analyze
         now = datetime.now(UTC)
-        step = compare(
+        found = compare(
             before, after, settings, analyze, now=now, anchors=anchored, progress=progress
         )
     if as_json:
-        options.print_json(events.events_json(step.changes, step.alerts, step.open_alerts))
+        options.print_json(events.events_json(found.changes, found.alerts, found.open_alerts))
     else:
         print(f"From {_title(earlier, before)} to {_title(later, after)}")
-        events.print_events(step.changes, step.alerts, step.open_alerts)
-    raise typer.Exit(events.exit_code(step.alerts, step.open_alerts, settings.fail_on))
+        events.print_events(found.changes, found.alerts, found.open_alerts)
+    raise typer.Exit(events.exit_code(found.alerts, found.open_alerts, settings.fail_on))
 
 
 def _is_run(text: str) -> bool:

@@ -22,7 +22,7 @@ def exit_code(
     alerts: Sequence[Alert], open_alerts: Sequence[OpenAlert], fail_on: Severity | None
 ) -> int:
     """Return 3 if an alert that is new or still open reaches the level. A recovery never does."""
-    standing = (*alerts, *(each.alert for each in open_alerts))
+    standing = (*alerts, *(held.alert for held in open_alerts))
     severities = [alert.severity for alert in standing if alert.state == "raised"]
     failing = fail_on and any(reaches(severity, fail_on) for severity in severities)
     return ALERT_EXIT_CODE if failing else 0
@@ -40,8 +40,8 @@ def events_json(
         "changes": [asdict(change) for change in changes],
         "alerts": [asdict(alert) for alert in alerts],
         "open_alerts": [
-            asdict(each.alert) | ({"since": f"{each.since:%Y-%m-%dT%H:%M:%SZ}"} if dated else {})
-            for each in open_alerts
+            asdict(held.alert) | ({"since": f"{held.since:%Y-%m-%dT%H:%M:%SZ}"} if dated else {})
+            for held in open_alerts
         ],
     }
 
@@ -62,10 +62,10 @@ def print_events(
         for alert in alerts:
             print_alert(alert)
     new = {(alert.rule, alert.keys) for alert in alerts if alert.state == "raised"}
-    if older := [each for each in open_alerts if (each.alert.rule, each.alert.keys) not in new]:
+    if older := [held for held in open_alerts if (held.alert.rule, held.alert.keys) not in new]:
         print_heading("Still open")
-        for each in older:
-            print_alert(each.alert, f" Since {each.since:%Y-%m-%d %H:%M} UTC." if dated else "")
+        for held in older:
+            print_alert(held.alert, f" Since {held.since:%Y-%m-%d %H:%M} UTC." if dated else "")
     if not alerts:
         echo(f"\nNo {'' if changes else 'changes and no '}new alerts.")
 
