@@ -61,8 +61,10 @@ class _Formula:
         model = set(self.solver.get_model())
         return {name for name, variable in variables.items() if variable in model}
 
-    def two_sides(self, fbas: Fbas, faulty: Mapping[str, int]) -> dict[str, int]:
-        """Require two quorums that share only faulty nodes; return the first one's variables."""
+    def two_sides(
+        self, fbas: Fbas, faulty: Mapping[str, int]
+    ) -> tuple[dict[str, int], dict[str, int]]:
+        """Require two quorums that share only faulty nodes, and return their variables."""
         first, second = self.variables(fbas), self.variables(fbas)
         for present, other in ((first, second), (second, first)):
             satisfied = self.reaching(present, lambda quorum_set: quorum_set.threshold)
@@ -74,7 +76,7 @@ class _Formula:
             self.require(*members.values())
         for key in fbas:
             self.require(-first[key], -second[key], *([faulty[key]] if key in faulty else []))
-        return first
+        return first, second
 
     def fewest(self, variables: Mapping[str, int]) -> set[str] | None:
         """Return the fewest of `variables` that a model needs, or None if there is no model."""
@@ -92,7 +94,7 @@ def disjoint_quorums(fbas: Fbas, *, conflicts: int | None = None) -> QuorumPair 
     # CaDiCaL is stronger, but only Glucose leaves the process's signal handlers alone.
     with Solver("cadical195" if conflicts is None else "glucose4") as solver:
         formula = _Formula(solver)
-        first = formula.two_sides(fbas, {})
+        first, _ = formula.two_sides(fbas, {})
         if conflicts is None:
             found = solver.solve()
         else:
@@ -104,6 +106,31 @@ def disjoint_quorums(fbas: Fbas, *, conflicts: int | None = None) -> QuorumPair 
             return None
         side = formula.true(first)
     return frozenset(side), greatest_quorum(fbas, fbas.keys() - side)
+
+
+def intact_finder(fbas: Fbas) -> Callable[[frozenset[str]], frozenset[str]]:
+    """Return a function from the well-behaved nodes to the intact ones, for asking many times."""
+    solver = Solver("cadical195")
+    formula = _Formula(solver)
+    deleted = formula.variables(fbas)
+    first, second = formula.two_sides(fbas, deleted)
+    for key in fbas:
+        formula.require(-deleted[key], first[key])
+        formula.require(-deleted[key], second[key])
+
+    @cache
+    def intact(well_behaved: frozenset[str]) -> frozenset[str]:
+        quorum = greatest_quorum(fbas, well_behaved)
+        if quorum != well_behaved:
+            return intact(quorum)
+        assumptions = [-deleted[key] if key in quorum else deleted[key] for key in fbas]
+        if not quorum or not solver.solve(assumptions):
+            return quorum
+        # The rest of a DSet cannot reach into both sides of a split.
+        one, other = (quorum & formula.true(side) for side in (first, second))
+        return intact(quorum - one) | intact(quorum - other)
+
+    return intact
 
 
 def smallest_splitting_set(fbas: Fbas, group_of: Mapping[str, str]) -> set[str] | None:

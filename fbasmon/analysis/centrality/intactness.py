@@ -65,11 +65,11 @@ def measures(
     base = np.array([options.base_centrality.get(key, 1.0) for key in keys])
     for name, matrices in (("il", everyone), ("hl", hierarchical)):
         for suffix, matrix in zip(("", "_realistic"), matrices, strict=True):
-            yield name + suffix, scores(keys, _linear(matrix, base)) if base.any() else None
+            yield name + suffix, scores(keys, linear_system(matrix, base)) if base.any() else None
     yield "ie", None if any(immune) else scores(keys, perron(everyone[0]))
 
 
-def _linear(matrix: Floats, base: Floats) -> Floats:
+def linear_system(matrix: Floats, base: Floats) -> Floats:
     """Solve (1 − μA)c = base, with μ = 0.5/‖A‖₂."""
     if not matrix.any():
         return base
@@ -82,7 +82,7 @@ def _matrices(fbas: Fbas, befouled: Befouled, options: Options) -> tuple[Floats,
     """Return A and B for each weighting, each up to a factor."""
     keys = befouled.space.order
     position = {key: at for at, key in enumerate(keys)}
-    home, members, reach = _hierarchy(fbas, position)
+    home, members, reach = hierarchy(fbas, position)
     credited = members if options.hierarchy == "printed" else reach
     sizes = reach.sum(axis=1)
     weights = _Weights.of(options, len(keys))
@@ -126,7 +126,7 @@ def _matrices(fbas: Fbas, befouled: Befouled, options: Options) -> tuple[Floats,
     return everyone, hierarchical
 
 
-def _hierarchy(fbas: Fbas, position: dict[str, int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def hierarchy(fbas: Fbas, position: dict[str, int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return each node's component, and each component's members and the nodes that it reaches."""
     graph = trust_graph(fbas)
     parts = components(fbas)
