@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
+from fbasmon.cli.output.table import print_rows
 from fbasmon.model.result import MEASURES, UNITS, BySize, Margin, Result, Scope, Unit, Verdict
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.naming.names import Names
@@ -62,11 +63,11 @@ class _Table:
             owners = self._names.groups_of("organizations", result["top_tier"])
             print(f"Top tier: {plural(len(result['top_tier']), 'node')} ({listing(owners, 12)})")
         if result["core"]["nodes"]:
-            _print_rows(
+            print_rows(
                 [["", "Nodes", "Quorums", "DSets"], self._counts("core"), self._counts("network")]
             )
             header = ["Fewest that can", "halt", "halt now", "split", "Halt, for example"]
-            _print_rows([header, *map(self._margins, UNITS)], text_columns=(0, 4))
+            print_rows([header, *map(self._margins, UNITS)], text_columns=(0, 4))
         for why in dict.fromkeys(self._missing.values()):
             paths = [what for what in self._missing if self._missing[what] == why]
             print(f"\nMissing: {listing(paths, 8)}: {plain(why)}")
@@ -87,7 +88,7 @@ class _Table:
             )
         if splitting := (core["minimal_splitting_set_examples"] or [[]])[0]:
             rows.append(["A smallest splitting set", self._nodes(splitting)])
-        _print_rows(rows, text_columns=(0, 1))
+        print_rows(rows, text_columns=(0, 1))
 
         realistic = self._result["parameters"]["realistic_probability"]
         at = risk["failure_probabilities"].index(realistic)
@@ -103,7 +104,7 @@ class _Table:
                     for event, curve in events
                 ]
                 rows.append([_NOUNS[grouping], *chances])
-        _print_rows(rows)
+        print_rows(rows)
 
     def scores(self, name: Literal["core", "network"]) -> None:
         scope: Scope = self._result[name]
@@ -127,7 +128,7 @@ class _Table:
             rows.append([label, *(cell(*column, key) for column in columns.items())])
         if name == "core":
             rows.append(self._concentration())
-        _print_rows(rows)
+        print_rows(rows)
 
     def _concentration(self) -> list[str]:
         known = [
@@ -189,14 +190,3 @@ def _sizes(sizes: BySize) -> str:
     return (
         listing((f"{count(number)} of size {size}" for size, number in sizes.items()), 8) or "none"
     )
-
-
-def _print_rows(rows: Sequence[Sequence[str]], text_columns: Sequence[int] = (0,)) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    print()
-    for row in rows:
-        cells = (
-            cell.ljust(width) if at in text_columns else cell.rjust(width)
-            for at, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
-        print("  ".join(cells).rstrip())
