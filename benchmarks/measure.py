@@ -32,7 +32,7 @@ def measure(argv: Sequence[str | Path], cwd: Path | None = None) -> Measurement:
         while process.poll() is None:
             with suppress(psutil.Error):
                 tree = [root, *root.children(recursive=True)]
-                peak = max(peak, sum(each.memory_info().rss for each in tree))
+                peak = max(peak, sum(member.memory_info().rss for member in tree))
             with suppress(subprocess.TimeoutExpired):
                 process.wait(0.03)
         seconds = time.perf_counter() - started

@@ -28,7 +28,7 @@ def definition(quorum_set):
     return {
         "threshold": quorum_set["threshold"],
         "nodes": set(quorum_set["validators"]),
-        "children_definitions": [definition(each) for each in quorum_set["innerQuorumSets"]],
+        "children_definitions": [definition(inner) for inner in quorum_set["innerQuorumSets"]],
     }
 
 definitions = {n["publicKey"]: definition(n["quorumSet"]) for n in json.load(open(sys.argv[1]))}

@@ -134,8 +134,8 @@ def main() -> None:
         _simulate(_Network(arguments.snapshot), work, ages)
         builds = {days: _run(work, days, 0)[0] for days in ages}
         quiet = [{days: _run(work, days, 1 + n) for days in ages} for n in range(_REPEATS)]
-        seconds = {days: median(each[days][0] for each in quiet) for days in ages}
-        cpu = {days: median(each[days][1] for each in quiet) for days in ages}
+        seconds = {days: median(times[days][0] for times in quiet) for days in ages}
+        cpu = {days: median(times[days][1] for times in quiet) for days in ages}
         print("| Days | Runs | Changes | Store (du) | Site (du) | Full build | Quiet run (CPU) |")
         print("|---:|---:|---:|---:|---:|---:|---:|")
         for days in ages:
