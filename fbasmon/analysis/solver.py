@@ -162,3 +162,20 @@ def smallest_blocking_set(
         for variable in halted.values():
             formula.require(variable)
         return formula.fewest(chosen)
+
+
+def smallest_quorum(
+    fbas: Fbas, group_of: Mapping[str, str], free: Collection[str] = ()
+) -> set[str] | None:
+    """Return the fewest groups that hold a quorum together with the `free` nodes."""
+    with Solver("cadical195") as solver:
+        formula = _Formula(solver)
+        chosen = formula.variables(sorted(set(group_of.values())))
+        members = formula.variables(fbas)
+        satisfied = formula.reaching(members, lambda quorum_set: quorum_set.threshold)
+        for key, quorum_set in fbas.items():
+            formula.require(-members[key], satisfied(quorum_set))
+            if key not in free:
+                formula.require(-members[key], chosen[group_of[key]])
+        formula.require(*members.values())
+        return formula.fewest(chosen)

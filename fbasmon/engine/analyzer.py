@@ -1,22 +1,20 @@
 """From a snapshot to a result."""
 
-import hashlib
-import json
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from fbasmon.analysis.figures import intersection
 from fbasmon.analysis.figures.task import Task
-from fbasmon.engine import plan
+from fbasmon.engine import plan, reuse
 from fbasmon.engine.assembly import WITHOUT_A_QUORUM, assemble, assemble_live
-from fbasmon.engine.job import Job, JobResults, UnfinishedError
+from fbasmon.engine.job import Job, JobResults
 from fbasmon.engine.memory import reservable
 from fbasmon.engine.supervisor import Progress, Supervisor
 from fbasmon.model.fbas import restrict
 from fbasmon.model.live import Live
 from fbasmon.model.options import Options
-from fbasmon.model.result import UNITS, Parameters, Result
-from fbasmon.model.selection import Selection, select
+from fbasmon.model.result import Result
+from fbasmon.model.selection import select
 from fbasmon.model.snapshot import Snapshot
 
 Runner = Callable[[Task, Sequence[Job[Task]]], JobResults]
@@ -30,57 +28,61 @@ def analyze(
     return analyze_with(Supervisor(options.budget, options.memory, progress).run, snapshot, options)
 
 
+def reanalyze(
+    snapshot: Snapshot,
+    options: Options,
+    earlier_snapshot: Snapshot,
+    earlier: Result,
+    progress: Progress | None = None,
+) -> Result:
+    """Analyse, repeating no work on a core that has not changed since the earlier result.
+
+    That result must have the same fingerprint, and have had at least this budget and memory.
+    """
+    supervisor = Supervisor(options.budget, options.memory, progress)
+    before = _task_of(earlier_snapshot, earlier, options)
+
+    def run(task: Task, jobs: Sequence[Job[Task]]) -> JobResults:
+        return supervisor.run(task, jobs, reuse.carry_over(earlier, before, task, jobs))
+
+    return analyze_with(run, snapshot, options)
+
+
 def analyze_with(run: Runner, snapshot: Snapshot, options: Options) -> Result:
     """Analyse, leaving it to `run` where the jobs are done."""
-    from fbasmon.analysis.solver import UndecidedError
-
     selection = select(snapshot.quorum_sets, options.anchors, whole=options.whole)
     task = Task.of(snapshot, selection.core, selection.network, options, reservable(options.memory))
-    if task.core:
-        urgent = {}
-        with suppress(UndecidedError):
-            urgent[intersection.DISJOINT_QUORUMS] = intersection.quickly(task.core)
-        results = run(task, plan.jobs(task, decided=bool(urgent)))
-        results.values |= urgent
-    else:
-        results = JobResults(dict(WITHOUT_A_QUORUM))
-    return assemble(snapshot, selection, task, _parameters(selection, options), results)
+    if not task.core:
+        return assemble(snapshot, selection, task, JobResults(dict(WITHOUT_A_QUORUM)))
+    decided = _verdict_without_a_worker(task)
+    results = run(task, plan.jobs(task, decided=bool(decided)))
+    results.values |= decided
+    return assemble(snapshot, selection, task, results)
 
 
-def live_figures(snapshot: Snapshot, result: Result, options: Options) -> Live:
+def live_figures(
+    snapshot: Snapshot, result: Result, options: Options, run: Runner | None = None
+) -> Live:
     """Return the live figures of a snapshot whose configured network gave `result`."""
+    task = _task_of(snapshot, result, options)
+    jobs = plan.live_jobs(task, with_exposure=bool(result.get("exposure")))
+    if any(path.endswith(".blocking") for path in reuse.known_limits(result)):
+        reuse.shorten(jobs, task)
+    run = run or Supervisor(options.budget, options.memory).run
+    return assemble_live(task, result, run(task, jobs))
+
+
+def _task_of(snapshot: Snapshot, result: Result, options: Options) -> Task:
     core = restrict(snapshot.quorum_sets, result["core"]["nodes"])
-    task = Task.of(snapshot, core, core, options, reservable(options.memory))
-    if task.down:
-        results = Supervisor(options.budget, options.memory).run(task, plan.live_jobs(task))
-    else:
-        # With no outage in the core, they are the margins as configured.
-        results = JobResults()
-        gaps = {gap["what"]: gap for gap in result["missing"]}
-        for grouping in UNITS:
-            path, pair = f"margins.{grouping}.blocking", result["margins"][grouping]
-            if gap := gaps.get(path):
-                results.unfinished[path] = UnfinishedError(gap.get("reason", "time"), gap["why"])
-            elif pair:
-                results.values[path] = pair["blocking"]
-    return assemble_live(task, results)
+    network = restrict(snapshot.quorum_sets, result["network"]["nodes"])
+    return Task.of(snapshot, core, network, options, reservable(options.memory))
 
 
-def fingerprint(snapshot: Snapshot, options: Options) -> str:
-    """Return a digest of all that a complete result depends on, besides the snapshot."""
-    selection = select(snapshot.quorum_sets, options.anchors, whole=options.whole)
-    inputs = [plan.VERSION, options.depth, _parameters(selection, options)]
-    return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
+def _verdict_without_a_worker(task: Task) -> dict[str, object]:
+    # A solver that cannot be imported is reported by the jobs that need it.
+    with suppress(ImportError):
+        from fbasmon.analysis.solver import UndecidedError
 
-
-def _parameters(selection: Selection, options: Options) -> Parameters:
-    return {
-        "whole": options.whole,
-        "failure_probability": options.failure_probability,
-        "realistic_probability": options.realistic_probability,
-        "weights": options.weights,
-        "hierarchy": options.hierarchy,
-        "base_centrality": dict(options.base_centrality),
-        "isp_aliases": dict(options.isp_aliases),
-        "anchors": sorted(options.anchors) if selection.rival else [],
-    }
+        with suppress(UndecidedError):
+            return {intersection.DISJOINT_QUORUMS: intersection.quickly(task.core)}
+    return {}

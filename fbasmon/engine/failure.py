@@ -63,7 +63,8 @@ def impact(
         try:
             return intersection.quickly(fbas)
         except UndecidedError:
-            results = supervisor.run(Task(fbas, room=reservable(options.memory)), verdict_jobs())
+            task = Task(fbas, options=options, room=reservable(options.memory))
+            results = supervisor.run(task, verdict_jobs(task))
         if results.unfinished:
             raise UndecidedError(results.unfinished[intersection.DISJOINT_QUORUMS].why)
         pair: QuorumPair | None = results.values[intersection.DISJOINT_QUORUMS]

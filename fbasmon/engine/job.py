@@ -2,27 +2,55 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from fbasmon.model.result import Missing, Reason
 
 T = TypeVar("T")
+Compute = Callable[[T], Iterable[tuple[str, object]]]
+"""It travels to a worker by pickle, so it is a module's function or a `partial` of one."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
+class Deferred(Generic[T]):
+    """Work that can only be stated once other jobs have given the values that it `needs`."""
+
+    needs: tuple[str, ...]
+    make: Callable[[Mapping[str, Any]], Compute[T]]
+
+
+@dataclass(eq=False)
 class Job(Generic[T]):
     """A generator that takes what all jobs of a list share, and yields (name, value)."""
 
     label: str
-    compute: Callable[[T], Iterable[tuple[str, object]]]
-    """It travels to a worker by pickle: a module's function, or a `partial` of one."""
+    compute: Compute[T] | Deferred[T]
     yields: tuple[str, ...]
+    """For these the first answer stands. Any other name may be yielded again, with a better one."""
     after: Job[T] | None = None
     """The job whose work this one reuses, and could not outrun."""
-    fallback: bool = False
-    """Another method for an earlier job's names, tried if that stalls. The first answer stands."""
+    delay: float | None = None
+    """Makes this a fallback for other jobs, started only if they fail or take this many seconds."""
+    unless: tuple[str, ...] = ()
+    """Other names that make it needless once they are in."""
+    seconds: float | None = None
+    """Its own allowance within the budget."""
+
+    @property
+    def fallback(self) -> bool:
+        """Whether it stands in for other jobs."""
+        return self.delay is not None
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        """The values without which it cannot start."""
+        return self.compute.needs if isinstance(self.compute, Deferred) else ()
+
+    def stated(self, values: Mapping[str, Any]) -> Compute[T]:
+        """Return its work, given the values that it needs."""
+        return self.compute.make(values) if isinstance(self.compute, Deferred) else self.compute
 
 
 class UnfinishedError(Exception):
@@ -37,7 +65,7 @@ class UnfinishedError(Exception):
 
     def missing(self, what: str) -> Missing:
         """Return the entry of `missing` for a figure that this cost."""
-        return {"what": what, "why": self.why}
+        return {"what": what, "why": self.why, "reason": self.reason}
 
 
 @dataclass
@@ -51,11 +79,15 @@ class JobResults:
         """Whether all these values are in."""
         return all(name in self.values for name in names)
 
+    def answer(self, job: Job[Any]) -> bool:
+        """Whether they leave the job nothing to add."""
+        return self.has(job.yields) or (bool(job.unless) and self.has(job.unless))
+
 
 def run_here(task: T, jobs: Sequence[Job[T]]) -> JobResults:
     """Do the jobs one after another in this process, with no limit."""
     results = JobResults()
     for job in jobs:
-        if not results.has(job.yields):
-            results.values = dict(job.compute(task)) | results.values
+        if not results.answer(job):
+            results.values = dict(job.stated(results.values)(task)) | results.values
     return results

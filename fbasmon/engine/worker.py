@@ -1,6 +1,7 @@
-"""The child process: it reads a task and then jobs, and writes back what they yield."""
+"""The child process: it reads jobs, and writes back what they yield."""
 
 import ctypes
+import gc
 import math
 import os
 import pickle
@@ -10,21 +11,23 @@ from importlib import import_module
 
 from fbasmon.util.errors import FbasmonError
 
-_LIBRARIES = ("fbasmon.analysis.centrality.intactness", "fbasmon.analysis.diagrams.network")
+_LIBRARIES = ("fbasmon.analysis.diagrams.network", "fbasmon.analysis.centrality.intactness")
 _SET_PARENT_DEATH_SIGNAL = 1  # from <linux/prctl.h>
 _LONGEST_ALARM = 2**31 - 1
+_OBJECTS_PER_COLLECTION = 200_000  # flattening a diagram makes millions, and none is in a cycle
 
 
 def main() -> None:
-    """Serve jobs until the parent closes the pipe."""
+    """Serve jobs until the parent closes the pipe. The parent reads any traceback's last line."""
     # A native call cannot notice that the parent was killed, so the kernel has to.
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
 
     def reply(*message: object) -> None:
-        pickle.dump(message, replies)
+        replies.write(pickle.dumps(message))
         replies.flush()
 
     for library in _LIBRARIES:
@@ -43,8 +46,6 @@ def main() -> None:
         except MemoryError:
             reply("out of memory")
         except FbasmonError as error:
-            reply("failed", "precision", str(error))
-        except Exception as error:
-            reply("failed", "error", f"the computation failed ({error!r}); please report this")
+            reply("imprecise", str(error))
         else:
             reply("done")

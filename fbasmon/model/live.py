@@ -1,9 +1,9 @@
-"""The part of a result that depends on who is validating, and so belongs to a run."""
+"""The part of a result that depends on who is up, and so belongs to a run."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
-from fbasmon.model.result import LiveMargins, Missing, Result
+from fbasmon.model.result import HistoryMargins, LiveExposure, LiveMargins, Missing, Result
 from fbasmon.model.snapshot import Snapshot
 
 
@@ -13,27 +13,49 @@ class Live:
 
     margins: LiveMargins | None = None
     missing: list[Missing] = field(default_factory=list)
+    history: HistoryMargins | None = None
+    exposure: dict[str, LiveExposure] = field(default_factory=dict)
+    """For each node that has one."""
 
 
 def live_part(result: Result) -> Live:
     """Return the result's live figures."""
-    return Live(result["margins"]["live"], [gap for gap in result["missing"] if _is_live(gap)])
+    exposure = result.get("exposure") or {}
+    return Live(
+        result["margins"]["live"],
+        [gap for gap in result["missing"] if is_live(gap["what"])],
+        result["margins"].get("history"),
+        {key: own["live"] for key, own in exposure.items() if own["live"]},
+    )
 
 
 def with_live(result: Result, live: Live) -> Result:
-    """Return the result with other live figures."""
-    missing = [gap for gap in result["missing"] if not _is_live(gap)]
-    return {
+    """Return the result with other live figures. It gains no key that it was stored without."""
+    missing = [gap for gap in result["missing"] if not is_live(gap["what"])]
+    changed: Result = {
         **result,
         "margins": {**result["margins"], "live": live.margins},
         "missing": missing + live.missing,
     }
+    if "history" in result["margins"]:
+        changed["margins"]["history"] = live.history
+    if exposure := result.get("exposure"):
+        changed["exposure"] = {
+            key: {**own, "live": live.exposure.get(key)} for key, own in exposure.items()
+        }
+    return changed
 
 
 def live_inputs(snapshot: Snapshot, result: Result) -> Hashable:
     """Return all that the live figures depend on, besides the configured network."""
-    return tuple(snapshot.by_key[key].validating for key in result["core"]["nodes"])
+    return (
+        tuple(snapshot.by_key[key].validating for key in result["network"]["nodes"]),
+        tuple(snapshot.by_key[key].publishes_history for key in result["core"]["nodes"]),
+    )
 
 
-def _is_live(missing: Missing) -> bool:
-    return missing["what"].startswith("margins.live")
+def is_live(path: str) -> bool:
+    """Whether the figure at this path is a live one."""
+    if path.startswith("exposure."):
+        return path.endswith(".live")
+    return path.startswith(("margins.live", "margins.history"))

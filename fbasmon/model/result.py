@@ -14,7 +14,9 @@ Unit = Literal["nodes", "organizations", "countries", "isps"]
 UNITS: tuple[Unit, ...] = ("nodes", "organizations", "countries", "isps")
 """What a margin counts."""
 Reason = Literal["time", "memory", "precision", "died", "error"]
-"""Why a figure is missing. The last two say nothing of the network, and may not happen again."""
+"""Why a figure is missing."""
+LASTING: tuple[Reason, ...] = ("time", "memory", "precision")
+"""The reasons that would hold again for the same network within the same limits."""
 
 Scores = dict[str, float]
 BySize = dict[str, str]
@@ -100,8 +102,8 @@ class Margin(TypedDict):
     size: int | None
     example: list[str] | None
     """Keys, or groups as `model.groups` gives them; a node with no group appears as its key."""
-    nodes: list[str] | None
-    """The keys of a set that suffices within those groups."""
+    nodes: NotRequired[list[str] | None]
+    """The keys of a set that suffices within those groups. A node's own margins omit it."""
     at_most: bool
     """Some core nodes have no group, so the true figure may be lower."""
 

@@ -6,10 +6,10 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
-from fbasmon.engine import DIED, fingerprint
+from fbasmon.engine import fingerprint
 from fbasmon.model.live import Live, with_live
 from fbasmon.model.options import Options
-from fbasmon.model.result import Result
+from fbasmon.model.result import LASTING, Result
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.store.documents import COPY, DamageError, Documents, checksum, decode
 from fbasmon.store.packing import Packer
@@ -57,7 +57,7 @@ class Results:
         document = {"result": packer.pack(result)}
         if missing := len(result["missing"]):
             # A process that died says nothing about the budget, so any budget may try again.
-            died = any(gap["why"] == DIED for gap in result["missing"])
+            died = any(gap.get("reason") not in LASTING for gap in result["missing"])
             budget = 0 if died else options.budget
             document["limits"] = {"budget": budget, "memory": options.memory, "missing": missing}
         content = checksum(document, 16)

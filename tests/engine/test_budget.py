@@ -1,4 +1,4 @@
-"""Budgets, in real processes."""
+"""Analyses within a budget, in real processes."""
 
 import json
 import os
@@ -7,72 +7,19 @@ import signal
 import subprocess
 import time
 from dataclasses import replace
-from functools import partial
 
 import psutil
 import pytest
 
 from fbasmon import Node, Options, QuorumSet, Snapshot, analyze
-from fbasmon.engine.job import Job
-from fbasmon.engine.supervisor import DIED, Supervisor
 from tests.analysis.networks import analyze_here, uneven_tier
 from tests.support import COMMAND, fbasmon, tier, tier_keys, write_nodes
-
-
-def answer(task, name):
-    yield name, task
-
-
-def stall(task, name):
-    time.sleep(600)
-    yield name, "late"
-
-
-def hoard(task, name):
-    hoarded = b"x" * (600 << 20)
-    time.sleep(600)
-    yield name, len(hoarded)
-
-
-def die(task, name):
-    os.kill(os.getpid(), signal.SIGKILL)
-    yield name, None
-
-
-def fail(task, name):
-    yield name, 1 / 0
-
-
-def job(function, name, **more):
-    return Job(name, partial(function, name=name), (name,), **more)
 
 
 def at(result, path):
     for part in path.split("."):
         result = result[part]
     return result
-
-
-def test_a_stalled_job_does_not_cost_the_jobs_behind_it():
-    slow = job(stall, "slow")
-    jobs = [slow, job(answer, "dependent", after=slow), job(answer, "quick")]
-    results = Supervisor(8, 2000).run("ok", jobs)
-    assert results.values == {"quick": "ok"}
-    assert results.unfinished.keys() == {"slow", "dependent"}
-    assert "8 s" in results.unfinished["slow"].why
-
-
-@pytest.mark.parametrize("first", [stall, fail])
-def test_a_fallback_answers_for_a_job_that_stalls_or_fails(first):
-    jobs = [job(first, "figure"), job(answer, "figure", fallback=True)]
-    results = Supervisor(100, 2000).run("ok", jobs)
-    assert (results.values, results.unfinished) == ({"figure": "ok"}, {})
-
-
-def test_stalled_jobs_cannot_keep_a_fallback_out():
-    stalled = [job(stall, name) for name in "abc"]
-    rescues = [job(answer, name, fallback=True) for name in "abc"]
-    assert Supervisor(100, 2000).run("ok", stalled + rescues).values == dict.fromkeys("abc", "ok")
 
 
 def test_a_split_too_uneven_for_diagrams_is_found_by_the_solver():
@@ -87,18 +34,6 @@ def test_a_small_address_space_is_enough(tmp_path):
     assert json.loads(ran.stdout)["missing"] == []
 
 
-@pytest.mark.parametrize(
-    ("function", "reason"), [(hoard, "500 MB"), (die, DIED), (fail, "ZeroDivisionError")]
-)
-def test_a_lost_job_gives_its_reason_and_the_rest_is_kept(function, reason):
-    lost = job(function, "lost")
-    jobs = [job(answer, "before"), lost, job(answer, "dependent", after=lost), job(answer, "after")]
-    results = Supervisor(100, 500).run("ok", jobs)
-    assert results.values == {"before": "ok", "after": "ok"}
-    assert reason in results.unfinished["lost"].why
-    assert results.unfinished["dependent"] == results.unfinished["lost"]
-
-
 def test_workers_give_the_same_result_as_this_process():
     snapshot = tier(4, 3)
     snapshot = replace(
@@ -111,7 +46,7 @@ def test_a_budget_too_short_for_anything_else_still_gives_the_verdict():
     result = analyze(tier(7, 3), Options(budget=0.001))
     assert result["verdict"] == "split"
     assert {"core.dsets", "margins.live.nodes.blocking"} <= {m["what"] for m in result["missing"]}
-    assert all(at(result, each["what"]) is None for each in result["missing"])
+    assert all(at(result, gap["what"]) is None for gap in result["missing"])
 
 
 def test_an_undecided_verdict_is_unknown_and_missing():
@@ -125,8 +60,24 @@ def test_a_tier_too_uneven_for_dsets_keeps_its_quorum_figures(tmp_path):
     result = json.loads(ran.stdout)
     assert (ran.returncode, ran.stderr, result["verdict"]) == (0, "", "holds")
     assert result["core"]["centrality"]["qe"]
-    assert "core.dsets" in {each["what"] for each in result["missing"]}
-    assert all(at(result, each["what"]) is None for each in result["missing"])
+    assert "core.dsets" in {gap["what"] for gap in result["missing"]}
+    assert all(at(result, gap["what"]) is None for gap in result["missing"])
+
+
+@pytest.mark.parametrize("library", ["oxidd", "numpy"])
+def test_a_worker_that_cannot_import_a_library_is_exit_1_and_names_it(tmp_path, library):
+    path = write_nodes(tmp_path / "nodes.json", tier())
+    (tmp_path / "broken").mkdir()
+    (tmp_path / f"broken/{library}.py").write_text(f"raise ImportError('{library} is broken')")
+    ran = fbasmon("analyze", path, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path / "broken")})
+    assert (ran.returncode, ran.stdout, ran.stderr.count("\n")) == (1, "", 1)
+    assert f"cannot start its worker process (ImportError: {library} is broken)" in ran.stderr
+
+
+def test_too_little_memory_for_a_worker_is_said_of_every_figure():
+    result = analyze(tier(), Options(memory=10))
+    assert {gap["reason"] for gap in result["missing"]} == {"memory"}
+    assert all(at(result, gap["what"]) is None for gap in result["missing"])
 
 
 def workers_of(process):

@@ -6,6 +6,7 @@ import pytest
 
 from fbasmon import Node, Options, QuorumSet, Snapshot
 from fbasmon.engine import fingerprint, live_figures
+from fbasmon.engine.job import run_here
 from tests.analysis.networks import analyze_here, network
 from tests.support import tier, tier_keys
 
@@ -79,6 +80,6 @@ def test_anchors_enter_the_fingerprint_only_when_they_can_matter():
 def test_live_margins_can_be_had_without_a_new_analysis(outages, further):
     down = {key for organization in range(outages) for key in tier_keys(organization)}
     snapshot = Snapshot(tuple(replace(n, validating=n.key not in down) for n in tier().nodes))
-    live, missing = astuple(live_figures(snapshot, analyze_here(tier()), Options()))
+    live, missing, *_ = astuple(live_figures(snapshot, analyze_here(tier()), Options(), run_here))
     assert (live, missing) == (analyze_here(snapshot)["margins"]["live"], [])
     assert live["organizations"]["blocking"]["size"] == further

@@ -148,7 +148,7 @@ def test_a_result_whose_worker_died_is_tried_again_by_the_next_run(tmp_path):
         broken = ResultCache(store).analyze(network(), OPTIONS, progress=kill_workers)
     run = record(tmp_path, hour(0), network())
 
-    assert {each["why"] for each in broken["missing"]} == {engine.DIED}
+    assert {gap["reason"] for gap in broken["missing"]} == {"died"}
     assert not Store.open(tmp_path).observation(run).result["missing"]
 
 

@@ -7,6 +7,10 @@ from fbasmon.model.result import BySize
 
 SetKind = Literal["quorum", "blocking_set", "splitting_set"]
 
+ESTIMATES = "estimates"
+SAMPLED = "sampled"
+"""Not a part of the result: it says that no better estimates will follow."""
+
 _EXAMPLES = 3  # of each of this many sizes
 
 
@@ -62,6 +66,15 @@ def dsets(task: Task) -> Figures:
     smallest = sound.examples(min(kept), _EXAMPLES) if kept else []
     yield "core.largest_dsets", [sorted(task.core.keys() - rest) for rest in smallest]
     yield "core.dset_diagram", sound.export()
+
+
+def estimates(task: Task) -> Figures:
+    """Yield ever better estimates of `il` and `hl`."""
+    from fbasmon.analysis.estimates import estimate
+
+    for found in estimate(task.core, task.options):
+        yield ESTIMATES, {"samples": found.samples, "core": {"centrality": found.centrality}}
+    yield SAMPLED, True
 
 
 def _by_size(counts: dict[int, int]) -> BySize:

@@ -38,6 +38,8 @@ class Task:
     """The organization of each node of the network that has one."""
     validating: Mapping[str, bool] = field(default_factory=dict)
     """For each node of the network of which the source says it."""
+    publishers: frozenset[str] | None = None
+    """The core nodes that publish history. None if the source does not say."""
     room: int = _ROOM
     """The bytes that one diagram manager may reserve."""
 
@@ -55,7 +57,15 @@ class Task:
         organizations = {node.key: node.organization for node in nodes if node.organization}
         validating = {node.key: node.validating for node in nodes if node.validating is not None}
         down = snapshot.down.intersection(core) if validating.keys() & core else None
-        return cls(core, network, options, known, down, organizations, validating, room)
+        publishing = {key: snapshot.by_key[key].publishes_history for key in core}
+        reported = set(publishing.values()) - {None}
+        publishers = frozenset(key for key in core if publishing[key]) if reported else None
+        return cls(core, network, options, known, down, organizations, validating, publishers, room)
+
+    @property
+    def main_units(self) -> list[str]:
+        """Nodes, and organizations if any is known in the core."""
+        return [unit for unit in ("nodes", "organizations") if unit in self.groups]
 
     def scope(self, name: ScopeName) -> Fbas:
         """Return the core or the network."""

@@ -1,0 +1,36 @@
+"""What a result depends on besides its snapshot, which tells a stored one from a stale one."""
+
+import hashlib
+import json
+from typing import is_typeddict
+
+from fbasmon.model import result
+from fbasmon.model.options import Options
+from fbasmon.model.selection import Selection, select
+from fbasmon.model.snapshot import Snapshot
+
+_VERSION = 2
+"""Raise this when a figure can come out differently. A new key needs no new version."""
+
+
+def fingerprint(snapshot: Snapshot, options: Options) -> str:
+    """Return a digest of all that a complete result depends on, besides the snapshot."""
+    selection = select(snapshot.quorum_sets, options.anchors, whole=options.whole)
+    shapes = filter(is_typeddict, vars(result).values())
+    keys = sorted(key for shape in shapes for key in shape.__annotations__)
+    inputs = [_VERSION, keys, options.depth, options.estimate, parameters(selection, options)]
+    return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
+
+
+def parameters(selection: Selection, options: Options) -> result.Parameters:
+    """Return the options as a result records them."""
+    return {
+        "whole": options.whole,
+        "failure_probability": options.failure_probability,
+        "realistic_probability": options.realistic_probability,
+        "weights": options.weights,
+        "hierarchy": options.hierarchy,
+        "base_centrality": dict(options.base_centrality),
+        "isp_aliases": dict(options.isp_aliases),
+        "anchors": sorted(options.anchors) if selection.rival else [],
+    }
