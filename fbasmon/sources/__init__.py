@@ -1,7 +1,7 @@
 """Reading a network from a file, a URL or standard input, in whatever format it is."""
 
 from fbasmon.sources.formats.core_config import CoreConfig
-from fbasmon.sources.loading import load, load_core_config, load_first
+from fbasmon.sources.loading import load, load_core_config, load_first, load_together
 from fbasmon.sources.past import NotFoundError
 from fbasmon.util.labels import label
 
@@ -12,4 +12,5 @@ __all__ = [
     "load",
     "load_core_config",
     "load_first",
+    "load_together",
 ]

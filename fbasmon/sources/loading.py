@@ -6,6 +6,7 @@ from datetime import datetime
 
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.sources import past
+from fbasmon.sources.configurations import load_configurations, names_configurations
 from fbasmon.sources.formats.core_config import CoreConfig
 from fbasmon.sources.formats.detect import read_configuration, read_organization_list, read_snapshot
 from fbasmon.sources.formats.organizations import with_organizations
@@ -29,12 +30,37 @@ def load(
     its newest scan up to that time. `timeout` is the seconds that one URL may take, `retries`
     included. Every failure is a `SourceError`.
     """
+    if at is None and names_configurations(source):
+        return load_together(
+            [source], organizations=organizations, timeout=timeout, retries=retries
+        )
     with labelled(source):
         asked = past.time_asked(source, at)
         snapshot = parse(source, _read(source, asked, timeout, retries), read_snapshot)
         # A node list has no time. Someone who wrote `?at=` into its URL takes it on trust.
         if asked and (at or snapshot.time):
             past.check_time(snapshot, asked)
+    return _organized(snapshot, organizations, asked, timeout, retries)
+
+
+def load_together(
+    sources: Sequence[Source],
+    *,
+    organizations: Source | None = None,
+    timeout: float = 60,
+    retries: int = 3,
+) -> Snapshot:
+    """Return the network of several configurations: files, `KEY=FILE` and directories."""
+    return _organized(load_configurations(sources), organizations, None, timeout, retries)
+
+
+def _organized(
+    snapshot: Snapshot,
+    organizations: Source | None,
+    asked: datetime | None,
+    timeout: float,
+    retries: int,
+) -> Snapshot:
     if organizations is None:
         return snapshot
     with labelled(organizations):

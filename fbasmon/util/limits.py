@@ -3,6 +3,8 @@
 from fbasmon.util.errors import SourceError
 
 MAX_BYTES = 64 * 2**20
+MAX_CONFIGURATION = 2**20
+"""Characters of a `stellar-core.cfg`."""
 MAX_ENTRIES = 50_000
 MAX_QUORUM_SETS = 2_000
 MAX_DEPTH = 16

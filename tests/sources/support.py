@@ -106,6 +106,10 @@ def samples(name="Zürich Café"):
         "quorum reply": {
             "nodes": [{"node": node, "distance": 1, "qset": core_set} for node in ("a", name)]
         },
+        "bare core list": [{"node": node, "distance": 1, "qset": core_set} for node in ("a", name)],
+        "survey": [
+            {"publicKey": "a", "radar_name": name, "radar_quorumSet": entry("a")["quorumSet"]}
+        ],
         "checker input": {
             "note": name,
             "nodes": [{"node": node, "qset": {"t": 2, "v": keys("a b")}} for node in keys("a b")],
@@ -124,7 +128,42 @@ def samples(name="Zürich Café"):
             for kind, document in documents.items()
         },
         "automatic": VALIDATOR + FOUR_DOMAINS.replace('"b1"', f'"{name}"'),
+        "flat": f"# {name}\nQUORUM_THRESHOLD=2\nQUORUM_SET={list(keys('x y z'))}\nHTTP_PORT=1\n",
         "legacy": f'# {name}\n{VALIDATOR}NODE_NAMES=["{key("x")} x"]\n'
         + table("QUORUM_SET", "$me", "$x", percent=67)
         + table("QUORUM_SET.inner", *keys("y z")),
     }
+
+
+LOG = (
+    "2030-01-01T00:00:00.000 [default INFO] Config from /etc/stellar/stellar-core.cfg\n"
+    '2030-01-01T00:00:00.001 GB7LI [default INFO] Using QUORUM_SET: {\n   "t" : 1,\n'
+    '   "v" : [\n      "a",\n      { "t" : 1, "v" : [ "b" ] }\n   ]\n}\n\n'
+    '2030-01-01T00:00:00.002 [Herder INFO] Quorum: {"node":"GB7LI","qset":{"agree":3}}\n'
+    '2030-01-01T00:00:00.003 [Herder WARNING] Cut off: {"ledger": [1, ...\n'
+)
+HEADERS = "HTTP/1.1 200 OK\nContent-Length: 2146\nContent-Type: application/json\n\n"
+PROMPT = "[ada@core1 ~]$ "
+
+
+def on_each_line(start, text):
+    return "".join(start + line for line in text.splitlines(keepends=True))
+
+
+CAPTURES = {
+    "headers": lambda text: HEADERS + text,
+    "curl -v": lambda text: f"* Connected\n> GET / HTTP/1.1\n{on_each_line('< ', HEADERS)}{text}",
+    "between logs": lambda text: f"{LOG}{HEADERS}{text}\n{LOG}",
+    "logs in JSON": lambda text: f'{{"level": "info"}}\n{text}\n{{"nodes": 4}}\n',
+    "logs in brackets": lambda text: f'[2030-01-01 00:00] up\n{text}\ntime="2030" level=info\n',
+    "prompts": lambda text: f"{PROMPT}cat /etc/file\n{text}\n{PROMPT}",
+    "root's prompt": lambda text: f"# cat file\n{text}\nroot@core1:~# exit\n",
+    "PowerShell": lambda text: f"PS C:\\> type file\n{text}\nPS C:\\> ",
+    "colours": lambda text: f"\x1b[32mada@core1\x1b[0m:~$ cat file\n\x1b[1;39m{text}\x1b[0m\n",
+    "fence": lambda text: f"Here's mine:\n\n```text\n{text}\n```\n\nNODE_SEED is [secret]. Why?",
+    "fence on the line": lambda text: f"ada: ```{text}```",
+    "tildes": lambda text: f"<details>\n\n~~~\n{LOG}~~~\n\n~~~\n{text}\n~~~\n</details>",
+    "quoted": lambda text: on_each_line("> ", f"```\n{text}\n```\n") + "\nThanks!",
+    "from a page": lambda text: "Copy\n" + on_each_line("\xa0 \xa0", text),
+    "YAML": lambda text: "kind: ConfigMap\ndata:\n  file: |\n" + on_each_line("    ", text),
+}

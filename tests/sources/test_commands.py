@@ -16,7 +16,7 @@ from tests.support import ROOT, fbasmon, radar_nodes, tier
 REFUSED = {
     "bad-key.json": "not a valid public key",
     "bad-threshold-type.json": "must be an integer",
-    "pubnet-2026-07-quickstart.cfg": "not valid TOML: a syntax error at line 4",
+    "pubnet-2026-07-quickstart.cfg": "a template, with a placeholder at line 4",
 }
 
 

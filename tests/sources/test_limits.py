@@ -5,8 +5,9 @@ import sys
 
 import pytest
 
+from fbasmon.sources.formats import captures, json_text
 from fbasmon.util.decoding import decode
-from tests.sources.support import entry, key, samples
+from tests.sources.support import LOG, entry, key, samples
 
 MB = 2**20
 
@@ -121,3 +122,32 @@ def test_a_number_too_long_to_convert_is_refused(refuse):
 
 def test_a_configuration_may_have_1_mb(refuse):
     assert "configuration is 1 MB" in refuse(samples()["legacy"] + "#" * MB)
+
+
+@pytest.mark.parametrize("noise", [LOG, "{", '{"', '{"a": 1} ', '{"a": x\n', "[ ", "```"])
+def test_the_parser_is_handed_each_part_of_a_capture_a_bounded_number_of_times(
+    read, monkeypatch, noise
+):
+    handed, decode_json = [], json_text._decode
+    monkeypatch.setattr(
+        json_text, "_decode", lambda text, at: handed.append(len(text)) or decode_json(text, at)
+    )
+    reply = samples()["quorum reply"]
+    clean = read(reply)
+
+    def work(times):
+        handed.clear()
+        assert read(f"log: {noise * times}\n!\n!\n{reply}") == clean
+        return sum(handed)
+
+    assert work(2000) <= 2.1 * work(1000)
+
+
+def test_the_pieces_of_json_in_a_capture_are_limited(refuse, monkeypatch):
+    monkeypatch.setattr(captures, "_MAX_PIECES", 10)
+    assert "too many separate pieces of JSON" in refuse(LOG * 10 + samples()["node list"])
+
+
+def test_logs_around_a_configuration_do_not_count_towards_its_limit(read):
+    logs, text = LOG * (MB // len(LOG) + 1), samples()["legacy"]
+    assert read(logs + text + logs) == read(text)

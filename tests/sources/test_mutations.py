@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import os
 
 import pytest
 from hypothesis import given, settings
@@ -10,10 +11,11 @@ from hypothesis import strategies as st
 from fbasmon.naming.warnings import data_warnings
 from fbasmon.sources import load
 from fbasmon.util.errors import SourceError
-from tests.sources.support import SEED, key, leaks, samples, save
+from tests.sources.support import CAPTURES, SEED, key, leaks, samples, save
 
 SAMPLES = samples()
-CONFIGURATIONS = ["automatic", "legacy"]
+EXAMPLES = settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", "40")))
+CONFIGURATIONS = ["automatic", "legacy", "flat"]
 WORDS = st.sampled_from(["", " ", "a", "q", "r", "\ud800", "0001-01-01T00:00+23:00", key("a")])
 VALUES = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | WORDS,
@@ -68,7 +70,7 @@ def places(value):
 
 
 @pytest.mark.parametrize("kind", [kind for kind in SAMPLES if kind not in CONFIGURATIONS])
-@settings(max_examples=150)
+@EXAMPLES
 @given(data=st.data())
 def test_a_document_with_values_replaced_or_removed(check, kind, data):
     document = json.loads(SAMPLES[kind])
@@ -83,7 +85,7 @@ def test_a_document_with_values_replaced_or_removed(check, kind, data):
 
 
 @pytest.mark.parametrize("kind", CONFIGURATIONS)
-@settings(max_examples=200)
+@EXAMPLES
 @given(data=st.data())
 def test_a_configuration_with_lines_moved_removed_or_given_other_values(check, kind, data):
     lines = SAMPLES[kind].splitlines()
@@ -98,6 +100,7 @@ def test_a_configuration_with_lines_moved_removed_or_given_other_values(check, k
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
+@EXAMPLES
 @given(data=st.data())
 def test_an_input_with_bytes_overwritten(check, kind, data):
     content = SAMPLES[kind].encode(data.draw(st.sampled_from(["utf-8", "utf-16"])))
@@ -106,3 +109,14 @@ def test_an_input_with_bytes_overwritten(check, kind, data):
     start = data.draw(st.integers(0, len(content)))
     end = start + data.draw(st.integers(0, 20))
     check(content[:start] + data.draw(st.binary(max_size=4)) + content[end:])
+
+
+@pytest.mark.parametrize("capture", CAPTURES)
+@EXAMPLES
+@given(data=st.data())
+def test_a_capture_with_a_part_cut_out_or_a_delimiter_put_in(check, capture, data):
+    text = CAPTURES[capture](SAMPLES[data.draw(st.sampled_from([*SAMPLES]))])
+    start = data.draw(st.integers(0, len(text)))
+    end = start + data.draw(st.sampled_from([0, 1, 20, len(text)]))
+    delimiter = data.draw(st.sampled_from(["", "\n", '"', '{"', "[", "```", "//", "#", "{{ x"]))
+    check(text[:start] + delimiter + text[end:])

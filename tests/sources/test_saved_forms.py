@@ -7,8 +7,9 @@ import zipfile
 
 import pytest
 
-from fbasmon.sources import load, read_text
-from tests.sources.support import refusal, samples, save
+from fbasmon.sources import load
+from fbasmon.util.reading import read_text
+from tests.sources.support import CAPTURES, refusal, samples, save
 
 FORMS = {
     "UTF-8 with a mark": lambda text: text.encode("utf-8-sig"),
@@ -35,6 +36,12 @@ def test_every_format_reads_the_same_in_every_form(read, monkeypatch, kind, form
     data = FORMS[form](text)
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(data)))
     assert read(data) == load("-") == read(text)
+
+
+@pytest.mark.parametrize("capture", CAPTURES)
+def test_a_capture_reads_the_same_however_it_was_saved(read, capture):
+    for text in samples().values():
+        assert read(FORMS["PowerShell"](CAPTURES[capture](text))) == read(text)
 
 
 @pytest.mark.parametrize("name", ["表示", "発表"])
@@ -70,5 +77,5 @@ def test_another_archive_is_refused_by_name(refuse):
 
 def test_a_path_that_cannot_be_read_is_refused_without_its_directory(tmp_path):
     assert refusal(tmp_path / "gone.json").startswith("gone.json: no such file")
-    assert refusal(tmp_path).startswith(f"{tmp_path.name}: cannot be read")
+    assert refusal(save(tmp_path, "[]") / "below").startswith("below: cannot be read")
     assert "not a valid file name" in refusal("a\0b")

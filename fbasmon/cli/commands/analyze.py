@@ -8,13 +8,19 @@ import typer
 from fbasmon.cli import options
 from fbasmon.cli.output import progress
 from fbasmon.cli.output.result import print_result
-from fbasmon.cli.source import load_source
+from fbasmon.cli.source import load_sources
 from fbasmon.engine import analyze
 from fbasmon.settings import load_settings
 
 
 def command(
-    source: Annotated[str, typer.Argument(help="A file, a URL, or - for standard input.")],
+    source: Annotated[
+        list[str],
+        typer.Argument(
+            help="A file, a URL, or - for standard input. Or the stellar-core.cfg of each node: "
+            "several files, each as FILE or KEY=FILE, or a directory."
+        ),
+    ],
     as_json: options.Json = False,
     whole: Annotated[
         bool, typer.Option("--whole", help="Treat all nodes as one core, and exclude none.")
@@ -42,7 +48,7 @@ def command(
         memory=memory,
     )
     with progress.status() as show:
-        snapshot = load_source(source, settings)
+        snapshot = load_sources(source, settings)
         result = analyze(snapshot, replace(settings.options, whole=whole), progress=show)
     if as_json:
         options.print_json(result)

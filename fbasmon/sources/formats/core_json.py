@@ -16,16 +16,17 @@ from fbasmon.util.text import plain, storable
 
 FULL_QUERY = "/quorum?transitive=true&fullkeys=true"
 
-# A node that is "behind" or "unknown" may or may not be voting.
+# Of a node that is "unknown", or only one ledger "behind", the reply cannot tell.
 _VALIDATING = {"tracking": True, "ahead": True, "missing": False}
 
 
-def read_core_json(document: Fields) -> Snapshot:
-    """Read `{"nodes": [{"node": KEY, "qset": {"t": 2, "v": [...]}}]}`."""
-    keyed = keyed_entries(document.items("nodes"), "node")
+def read_core_json(items: Sequence[object]) -> Snapshot:
+    """Read the `nodes`: `[{"node": KEY, "qset": {"t": 2, "v": [...]}}]`."""
+    keyed = keyed_entries(items, "node")
     if not any("qset" in fields.values for _, fields in keyed):
         raise SourceError(f"no node has a qset; ask for {FULL_QUERY}, without compact=true")
-    snapshot = assemble(Entry(_node(key, fields)) for key, fields in keyed)
+    lags = _lags(keyed)
+    snapshot = assemble(Entry(_node(key, fields, lags.get(key, 0))) for key, fields in keyed)
 
     keys = snapshot.by_key.keys() | snapshot.listed
     limits.check_entries(len(keys))
@@ -48,16 +49,34 @@ def read_core_json(document: Fields) -> Snapshot:
         warnings=(*snapshot.warnings, *warnings),
         ledger=max(filter(None, (fields.ledger("heard") for _, fields in keyed)), default=None),
         transitive=is_reply,
-        behind=frozenset(key for key, fields in keyed if fields.text("status") == "behind"),
+        behind=frozenset(key for key, lag in lags.items() if lag == 1),
     )
 
 
-def _node(key: str, fields: Fields) -> Node:
+def _lags(keyed: Sequence[tuple[str, Fields]]) -> dict[str, int]:
+    """Return how far each node that is `behind` trails the queried node.
+
+    In a halt stellar-core forgets no message, so a dead node never turns `missing`.
+    """
+    tracking = (fields.ledger("heard") for _, fields in keyed if _status(fields) == "tracking")
+    newest = max(filter(None, tracking), default=0)
+    return {
+        key: max(1, newest - (fields.ledger("heard") or newest))
+        for key, fields in keyed
+        if _status(fields) == "behind"
+    }
+
+
+def _status(fields: Fields) -> str:
+    return fields.text("status") or ""
+
+
+def _node(key: str, fields: Fields, lag: int) -> Node:
     quorum_set = fields.child("qset")
     return Node(
         key,
         _quorum_set(quorum_set, 1) if quorum_set.values else None,
-        validating=_VALIDATING.get(fields.text("status") or ""),
+        validating=False if lag > 1 else _VALIDATING.get(_status(fields)),
     )
 
 

@@ -1,10 +1,12 @@
 """Choosing the reader by what a text holds."""
 
 import re
+from collections.abc import Callable
 
 from fbasmon.model.snapshot import Snapshot
+from fbasmon.sources.formats import captures, relatives, templates
 from fbasmon.sources.formats.core_config import CoreConfig, read_core_config
-from fbasmon.sources.formats.core_json import FULL_QUERY, read_core_json
+from fbasmon.sources.formats.core_json import read_core_json
 from fbasmon.sources.formats.fields import Fields
 from fbasmon.sources.formats.json_text import parse_json
 from fbasmon.sources.formats.organizations import Organization, read_organizations
@@ -12,75 +14,107 @@ from fbasmon.sources.formats.python_fbas import read_python_fbas
 from fbasmon.sources.formats.radar import read_network, read_nodes
 from fbasmon.util.errors import SourceError
 
-_MARKUP = re.compile(r"\s*+<")
-# A bracket also opens a table of stellar-core.cfg, whose name is in capitals.
-_JSON = re.compile(r"""\s*+(\{|\[(?!\[?[ \t]*+[A-Z][A-Z_]))""")
-_CORE_CONFIG = re.compile(
-    r"(?m)^[ \t]*+(\[++[ \t]*+)?(VALIDATORS|HOME_DOMAINS|QUORUM_SET|NODE_|NETWORK_PASS|DATABASE)"
+# A page may embed data of any age, so none is taken from one.
+_PAGE = re.compile(r"(?i)\s*+<(!doctype|!--|\?xml|html|head|body)")
+# A bracket also opens a table of TOML, a prompt or a log line.
+_JSON = re.compile(
+    r"""\s*+(\{(?![%#])|\[(\s*+([\[{\]"/#]|\d++\s*+[,\]]|$))(?![ \t]*+[A-Z][A-Z_]))"""
 )
-# `stellar-core http-command` logs a few lines before it prints the reply.
-_LOG_LINES = re.compile(r"(\d{4}-\d\d-\d\dT[\d:.]+ [^\n\[]*\[\w+ [A-Z]+\][^\n{]*\n?){1,100}")
 
 
 def read_snapshot(text: str) -> Snapshot:
     """Return the network that a text in any known format describes."""
-    if logged := _LOG_LINES.match(text):
-        text = text[logged.end() :]
-    _check_is_data(text)
-    if _JSON.match(text):
-        return _read_document(parse_json(text))
-    if _CORE_CONFIG.search(text, 0, 2**20):
-        return read_core_config(text).as_network()
-    raise _unknown_format()
+    found = _content(text, _is_network)
+    if isinstance(found, str):
+        return _read_configuration(found, None).as_network()
+    return _read_document(found)
 
 
 def read_configuration(text: str, own_key: str | None) -> CoreConfig:
-    """Return the `stellar-core.cfg` that a text must be."""
-    _check_is_data(text)
-    if _JSON.match(text):
+    """Return the `stellar-core.cfg` that a text must hold."""
+    found = _content(text, _is_network)
+    if not isinstance(found, str):
         raise SourceError("this is JSON, not a configuration; give a stellar-core.cfg")
-    return read_core_config(text, own_key)
+    return _read_configuration(found, own_key)
 
 
 def read_organization_list(text: str) -> list[Organization]:
     """Return the organizations of a list, or of Radar's `/v1` object."""
-    _check_is_data(text)
-    document = parse_json(text)
-    items = document.get("organizations") if isinstance(document, dict) else document
-    if not isinstance(items, list) or not _any_has(items, "validators"):
+
+    def has_organizations(document: object) -> bool:
+        return _any_has(_listed(document, "organizations"), "validators")
+
+    found = _content(text, has_organizations)
+    if not has_organizations(found):
         raise SourceError("no organization lists validators here; use Radar's /v1/organization")
-    return read_organizations(items)
+    return read_organizations(_listed(found, "organizations"))
 
 
-def _check_is_data(text: str) -> None:
+def _content(text: str, wanted: Callable[[object], bool]) -> object:
+    """Return the JSON document in a text, or else its configuration as a string."""
     if not text or text.isspace():
         raise SourceError("it is empty; check the source, or try again later")
-    if _MARKUP.match(text):
-        raise SourceError("it is an HTML page, not network data; use the raw file or the API's URL")
+    if _PAGE.match(text):
+        raise relatives.unknown(text)
+    not_json = None
+    if _JSON.match(text):
+        try:
+            return parse_json(text)
+        except SourceError as error:
+            not_json = error.with_traceback(None)
+
+    text = captures.cleaned(text)
+    templates.refuse_statements(text)
+    document, other = captures.find_document(text, wanted)
+    configuration = captures.find_configuration(text)
+    if document is not None:
+        if configuration and captures.has_quorum_set(configuration):
+            raise captures.two_networks()
+        return document
+    relatives.refuse_other_toml(text)
+    if configuration:
+        return configuration
+    if not_json:
+        raise not_json
+    if other is not None:
+        return other
+    if line := templates.first_placeholder(text):
+        raise templates.refusal(line)
+    raise relatives.unknown(text)
+
+
+def _read_configuration(text: str, own_key: str | None) -> CoreConfig:
+    try:
+        return read_core_config(text, own_key)
+    except SourceError as error:
+        line = templates.first_placeholder(text)
+        raise (templates.refusal(line) if line else error) from None
 
 
 def _read_document(document: object) -> Snapshot:
     if isinstance(document, list):
-        return read_nodes(document)
+        return read_core_json(document) if _any_has(document, "node") else read_nodes(document)
     fields = Fields(document, "")
     if "nodes" in fields.values:
-        is_core = _any_has(fields.items("nodes"), "node")
-        return read_core_json(fields) if is_core else read_network(fields)
+        nodes = fields.items("nodes")
+        return read_core_json(nodes) if _any_has(nodes, "node") else read_network(fields)
     if "qsets" in fields.values:
         return read_python_fbas(fields)
-    if "qset" in fields.values:
-        raise SourceError(f"this describes one node only; ask stellar-core for {FULL_QUERY}")
-    if fields.values.keys() & {"exception", "error", "message"}:
-        raise SourceError("it holds a server's error message and no nodes; try again later")
-    raise _unknown_format()
+    raise relatives.named_document(document) or relatives.unknown()
+
+
+def _is_network(document: object) -> bool:
+    if isinstance(document, dict) and "qsets" in document:
+        return True
+    nodes = _listed(document, "nodes")
+    return _any_has(nodes, "publicKey") or _any_has(nodes, "qset")
+
+
+def _listed(document: object, field: str) -> list[object]:
+    """Return the list that a document is, or has in this field."""
+    items = document.get(field) if isinstance(document, dict) else document
+    return items if isinstance(items, list) else []
 
 
 def _any_has(items: list[object], field: str) -> bool:
     return any(isinstance(item, dict) and field in item for item in items)
-
-
-def _unknown_format() -> SourceError:
-    return SourceError(
-        "the format is not recognized; give the JSON of Radar, stellar-core or python-fbas, "
-        "or a stellar-core.cfg"
-    )

@@ -34,8 +34,13 @@ def keyed_entries(items: Sequence[object], field: str) -> list[tuple[str, Fields
     return keyed
 
 
-def assemble(entries: Iterable[Entry], warnings: Iterable[DataWarning] = ()) -> Snapshot:
-    """Return the snapshot of these entries, stopping as soon as they pass the limit."""
+def assemble(
+    entries: Iterable[Entry], warnings: Iterable[DataWarning] = (), *, advice: str | None = None
+) -> Snapshot:
+    """Return the snapshot of these entries, stopping as soon as they pass the limit.
+
+    `advice` says what to do if none has a quorum set.
+    """
     by_key = defaultdict(list)
     with_members = 0
     for entry in entries:
@@ -44,6 +49,10 @@ def assemble(entries: Iterable[Entry], warnings: Iterable[DataWarning] = ()) -> 
         limits.check_quorum_sets(with_members)
     if not by_key:
         raise SourceError("the list of nodes is empty; try again later, or use another source")
+    # Knowing nothing of anyone's trust is not knowing that the network has no quorum.
+    if not with_members:
+        advice = advice or "try again later, or use a source that lists them"
+        raise SourceError(f"no entry has a quorum set; {advice}")
     chosen = [same[0] if len(same) == 1 else max(same, key=_preference) for same in by_key.values()]
     snapshot = Snapshot(
         tuple(entry.node for entry in chosen),

@@ -2,8 +2,9 @@
 
 import json
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
+from fbasmon.sources.formats import templates
 from fbasmon.util import limits
 from fbasmon.util.errors import SourceError
 
@@ -12,21 +13,62 @@ from fbasmon.util.errors import SourceError
 _MAX_JSON_DEPTH = 4 * limits.MAX_DEPTH
 _FIELDS_PER_OBJECT = 100
 _UNFINISHED_TOKEN = re.compile(r"[\w.+\\-]{0,32}\s*")
+_SPACE = re.compile(r"\s*+")
+_DECODER = json.JSONDecoder(strict=False)
+_FIRST_WINDOW = 512
+_MORE_TEXT = "Extra data"
+
+
+class Piece(NamedTuple):
+    """The JSON that starts somewhere in a text, or as much of it as is valid."""
+
+    start: int
+    end: int
+    document: object = None
+    fault: str | None = None
+    """What is wrong at `end`, in the words of the `json` module."""
 
 
 def parse_json(text: str) -> object:
-    """Return the document in the text."""
-    _check_values(text)
+    """Return the document that is the whole text."""
+    piece = _decode(text, skip_space(text, 0))
+    if not piece.fault and (rest := skip_space(text, piece.end)) < len(text):
+        piece = Piece(piece.start, rest, fault=_MORE_TEXT)
+    if piece.fault:
+        raise syntax_error(text, piece)
+    return piece.document
+
+
+def parse_piece(text: str, start: int) -> Piece:
+    """Return the JSON that starts here, at a cost that depends on its own length alone."""
+    size = _FIRST_WINDOW
+    while True:
+        window = text[start : start + size]
+        piece = _decode(window, 0)
+        if start + size >= len(text) or not _is_cut_short(window, piece):
+            return Piece(start, start + piece.end, piece.document, piece.fault)
+        size *= 8
+
+
+def skip_space(text: str, start: int) -> int:
+    """Return the position of the next character that is not white space."""
+    found = _SPACE.match(text, start)
+    return found.end() if found else start
+
+
+def _decode(text: str, start: int) -> Piece:
+    if len(text) > _FIRST_WINDOW:
+        _check_values(text)
     try:
-        document = json.loads(text, strict=False)
+        document, end = _DECODER.raw_decode(text, start)
     except RecursionError:
         raise limits.too_deep() from None
     except json.JSONDecodeError as error:
-        raise _syntax_error(error) from None
+        return Piece(start, error.pos, fault=error.msg)
     except ValueError:
         raise limits.exceeded("a number in the JSON has thousands of digits") from None
     _check_depth(document)
-    return document
+    return Piece(start, end, document)
 
 
 def _check_values(text: str) -> None:
@@ -53,15 +95,29 @@ def _check_depth(document: object) -> None:
             for child in (parent.values() if type(parent) is dict else parent)
             if type(child) is dict or type(child) is list
         ]
-    if level:
-        raise limits.too_deep()
+        if not level:
+            return
+    raise limits.too_deep()
 
 
-def _syntax_error(error: json.JSONDecodeError) -> SourceError:
-    place = f"line {error.lineno}, column {error.colno}"
-    if error.msg == "Extra data":
+def _is_cut_short(text: str, piece: Piece) -> bool:
+    if not piece.fault:
+        return False
+    return piece.fault.startswith("Unterm") or bool(_UNFINISHED_TOKEN.fullmatch(text, piece.end))
+
+
+def syntax_error(text: str, piece: Piece) -> SourceError:
+    """Return the refusal of a piece that has a fault."""
+    at, fault = piece.end, piece.fault or ""
+    line, column = text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)
+    place = f"line {line}, column {column}"
+    if text.startswith(("//", "/*", "#"), at):
+        return SourceError(f"invalid JSON: a comment at {place}; JSON has none, so remove it")
+    if templates.starts_at(text, at) or templates.starts_at(text, at - 1):
+        return templates.refusal(line)
+    if fault == _MORE_TEXT:
         return SourceError(f"invalid JSON: more text follows the document at {place}; remove it")
-    if error.msg.startswith("Unterminated") or _UNFINISHED_TOKEN.fullmatch(error.doc, error.pos):
+    if _is_cut_short(text, piece):
         return SourceError(f"invalid JSON: it is truncated at {place}; get the whole of it again")
-    reason = error.msg.removesuffix(" at")
+    reason = fault.removesuffix(" at")
     return SourceError(f"invalid JSON at {place} ({reason}); correct it or get it again")

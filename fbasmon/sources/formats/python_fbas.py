@@ -6,6 +6,7 @@ from typing import NamedTuple
 from fbasmon.model.snapshot import QuorumSet, Snapshot
 from fbasmon.sources.formats.entries import Entry, assemble, keyed_entries
 from fbasmon.sources.formats.fields import Fields
+from fbasmon.sources.formats.organizations import with_organizations
 from fbasmon.sources.formats.radar import has_country_codes, read_node, with_waiting
 from fbasmon.util import limits
 from fbasmon.util.text import plain, storable
@@ -23,7 +24,8 @@ def read_python_fbas(document: Fields) -> Snapshot:
         return Entry(node, attributes.time("dateUpdated"))
 
     snapshot = assemble(entry(key, fields) for key, fields in validators)
-    return with_waiting(snapshot, [(key, fields.child("attrs")) for key, fields in validators])
+    snapshot = with_waiting(snapshot, [(key, fields.child("attrs")) for key, fields in validators])
+    return with_organizations(snapshot, [])
 
 
 class _Tree(NamedTuple):

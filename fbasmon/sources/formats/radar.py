@@ -1,5 +1,6 @@
-"""Radar's and Stellarbeat's node lists in every layout since 2018, and the MobileCoin crawl."""
+"""Radar's and Stellarbeat's node lists in every layout since 2018, and crawls that copy them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,9 +10,15 @@ from fbasmon.sources.formats.fields import Fields, node_owner
 from fbasmon.sources.formats.organizations import read_organizations, with_organizations
 from fbasmon.util import limits
 from fbasmon.util.errors import SourceError
+from fbasmon.util.text import plain
 
 _UNKNOWN = QuorumSet(2**53 - 1)
 """How Stellarbeat wrote an unknown quorum set from 2018 to 2021."""
+
+# supercluster's survey data has Radar's fields, and earlier Stellarbeat's, under a prefix.
+_PREFIXES = ("radar_", "sb_")
+_LIKE_A_QUORUM_SET = re.compile(r"(?i)[a-z_-]{0,20}(q(uorum)?[_-]?(set|slice)s?|quorum)")
+_LIKE_MEMBERS = re.compile(r"(?i)[a-z_-]{0,20}(sets|members|validators|nodes|inner)")
 
 _KEYLESS = DataWarning(
     "keyless-entry", "Entries that have a quorum set but no public key are left out."
@@ -21,7 +28,7 @@ _KEYLESS = DataWarning(
 def read_network(network: Fields) -> Snapshot:
     """Read the `/v1` object: the nodes and organizations of one scan, and its time."""
     snapshot = replace(
-        read_nodes(network.items("nodes")),
+        _read_entries(network.items("nodes")),
         time=network.time("time"),
         passphrase=network.text("passPhrase"),
         ledger=network.ledger("latestLedger"),
@@ -31,13 +38,17 @@ def read_network(network: Fields) -> Snapshot:
 
 def read_nodes(items: Sequence[object]) -> Snapshot:
     """Read a `/v1/node` list."""
+    return with_organizations(_read_entries(items), [])
+
+
+def _read_entries(items: Sequence[object]) -> Snapshot:
     limits.check_entries(len(items))
     keyed: list[tuple[str, Fields]] = []
     keyless: list[Fields] = []
     for number, item in enumerate(items, 1):
         fields = Fields(item, f"entry {number}")
         if key := fields.key("publicKey"):
-            keyed.append((key, Fields(item, node_owner(key))))
+            keyed.append((key, Fields(_unprefixed(fields), node_owner(key))))
         else:
             keyless.append(fields)
     if keyless and not keyed:
@@ -51,7 +62,20 @@ def read_nodes(items: Sequence[object]) -> Snapshot:
     )
     # A crawler lists addresses that never answered by the thousand; they say nothing about trust.
     lost = any(_known_quorum_set(fields) for fields in keyless)
-    return with_waiting(assemble(entries, [_KEYLESS] if lost else []), keyed)
+    snapshot = assemble(entries, [_KEYLESS] if lost else [], advice=_misnamed(keyed))
+    return with_waiting(snapshot, keyed)
+
+
+def _unprefixed(entry: Fields) -> object:
+    found = {n.partition("_")[2]: v for n, v in entry.values.items() if n.startswith(_PREFIXES)}
+    return {**found, **entry.values} if found else entry.values
+
+
+def _misnamed(keyed: Sequence[tuple[str, Fields]]) -> str | None:
+    """Return what to do about a field that seems to hold the quorum sets under another name."""
+    names = {name for _, fields in keyed for name, value in fields.values.items() if value}
+    other = min(filter(_LIKE_A_QUORUM_SET.fullmatch, names - {"quorumSet"}), default=None)
+    return other and f"if that is what {plain(other)} holds, rename it to quorumSet"
 
 
 def with_waiting(snapshot: Snapshot, entries: Sequence[tuple[str, Fields]]) -> Snapshot:
@@ -108,6 +132,14 @@ def _known_quorum_set(node: Fields) -> QuorumSet | None:
 
 def _quorum_set(fields: Fields, level: int) -> QuorumSet:
     limits.check_depth(level, fields.owner)
+    # To pass over members under another name would give the figures of another network.
+    for name in sorted(fields.values.keys() - {"threshold", "validators", "innerQuorumSets"}):
+        if (
+            isinstance(value := fields.values[name], list)
+            and value
+            and _LIKE_MEMBERS.fullmatch(name)
+        ):
+            raise fields.error(name, "must be called validators or innerQuorumSets")
     return QuorumSet(
         fields.integer("threshold"),
         tuple(fields.strings("validators")),

@@ -1,5 +1,6 @@
 import pytest
 
+from fbasmon.model.networks import PASSPHRASES
 from fbasmon.model.snapshot import QuorumSet
 from fbasmon.sources import load, load_core_config
 from fbasmon.util.errors import SourceError
@@ -72,8 +73,7 @@ def test_real_configurations_give_their_thresholds(shared, name, shape, nodes):
 
 def test_an_unfilled_template_is_refused_at_its_line(shared):
     line = refusal(shared / "data/core-config/pubnet-2026-07-quickstart.cfg")
-    assert "not valid TOML: a syntax error at line 4" in line
-    assert "template" in line
+    assert "this is a template, with a placeholder at line 4" in line
 
 
 def test_a_lower_quality_is_one_member_and_lone_validators_are_unwrapped(config):
@@ -187,6 +187,8 @@ DEEP = "QUORUM_SET" + ".x" * 5
         ("NODE_IS_VALIDATOR=True", "line 1, column 19; put text in quotes"),
         ("NODE_A=1\nNODE_A=2\n", "sets something a second time"),
         ('NODE_NAMES=["', "truncated"),
+        (f'QUORUM_SET=["{key("a")}"]', "QUORUM_THRESHOLD is missing"),
+        (f'QUORUM_THRESHOLD=2\nQUORUM_SET=["{key("a")}"]', "THRESHOLD must be from 1 to 1"),
         ('[[VALIDATORS]]\nALIAS="a"', "this is a stellar.toml"),
     ],
 )
@@ -196,6 +198,8 @@ def test_a_configuration_that_gives_no_set_is_refused_with_its_cause(refuse, tex
 
 FOUR = table("QUORUM_SET", *keys("a b c d"))
 THREE_DOMAINS = "".join(domain(name, "HIGH", 3) for name in "bcd")
+FOUR_HIGH = domain("a", "HIGH", 3) + THREE_DOMAINS
+PUBLIC = f'NETWORK_PASSPHRASE="{PASSPHRASES["public"]}"\n'
 
 
 @pytest.mark.parametrize(
@@ -208,6 +212,18 @@ THREE_DOMAINS = "".join(domain(name, "HIGH", 3) for name in "bcd")
         (VALIDATOR + FOUR_DOMAINS.replace("HIGH", "LOW"), "some QUALITY above LOW", False),
         ("FAILURE_SAFETY=2\n" + FOUR, "FAILURE_SAFETY is 2, but 2 failures can block", False),
         (domain("a", "HIGH", 3).replace("HISTORY", "#", 1), "HISTORY is missing from 1", False),
+        ("NODE_IS_VALIDATOR=true\n" + FOUR_HIGH, "NODE_HOME_DOMAIN is not set", False),
+        (VALIDATOR.replace("NODE_HOME", "#") + FOUR_HIGH, "NODE_HOME_DOMAIN is not set", False),
+        (SEEDLESS.replace('"a"', '"z"') + FOUR_HIGH, "NODE_HOME_DOMAIN z is not among", False),
+        (f'{PUBLIC}NODE_SEED="$FILE:/seed"\n{FOUR}', "$FILE: is not allowed", False),
+        (f'{PUBLIC}DATABASE="$FILE:/database"\n{FOUR}', "$FILE: is not allowed", False),
+        (VALIDATOR + table("QUORUM_SET", "$self", *keys("a b c")), "$self is not defined", False),
+        (f'{VALIDATOR}NODE_NAMES=["{OWN_KEY} x"]\n{FOUR}', "own key is named twice", False),
+        ('PREFERRED_PEER_KEYS=["$x"]\n' + FOUR, "refers to the unknown alias x", False),
+        ('FAILURE_SAFETY="1"\n' + FOUR, "FAILURE_SAFETY must be an integer", False),
+        (FOUR + "[HISTORY.h]\nHTTP_PORT=1", "a [HISTORY] table cannot hold HTTP_PORT", False),
+        ('HISTORY="cp"\n' + FOUR, "HISTORY must be made of", False),
+        (FOUR_HIGH + '[HISTORY.b1]\nget="cp"', "b1 has an archive both in", False),
         (domain("a", "HIGH", 3) + "HTTP_PORT=1", "[[VALIDATORS]] cannot hold HTTP_PORT", False),
         (
             VALIDATOR + FOUR_DOMAINS.replace(key("a1"), OWN_KEY).replace("HIGH", "LOW"),
@@ -226,3 +242,44 @@ def test_a_clear_set_that_stellar_core_would_not_start_with_gets_a_warning(
 def test_a_node_list_is_no_configuration(config):
     with pytest.raises(SourceError, match="input: this is JSON"):
         config([])
+
+
+def test_a_seed_in_a_file_is_allowed_on_other_networks(read):
+    snapshot = read(f'NETWORK_PASSPHRASE="Ours"\nNODE_SEED="$FILE:/seed"\n{FOUR}')
+    assert "refused-by-core" not in messages(snapshot)
+    assert (snapshot.passphrase, snapshot.transitive) == ("Ours", True)
+
+
+def test_a_quoted_unsafe_quorum_is_objected_to(config):
+    assert "without quotes" in messages(config('UNSAFE_QUORUM="true"\n' + FOUR))["refused-by-core"]
+
+
+def test_a_test_build_can_waive_the_checks_of_high_quality(config):
+    text = "SKIP_HIGH_CRITICAL_VALIDATOR_CHECKS_FOR_TESTING=true\nUNSAFE_QUORUM=true\n"
+    found = config(text + domain("a", "HIGH", 2).replace("HISTORY", "#"))
+    assert (named(found), found.warnings) == (of(2, "a1 a2"), ())
+
+
+@pytest.mark.parametrize("members", [keys("a b c"), tuple("g" + letter * 50 for letter in "abc")])
+@pytest.mark.parametrize(
+    "form", ["QUORUM_THRESHOLD=2\nQUORUM_SET={}", "[QUORUM_SET]\nTHRESHOLD=2\nVALIDATORS={}"]
+)
+def test_the_forms_of_2015_count_members_and_may_have_keys_in_base58(config, form, members):
+    found = config(form.format(list(members)))
+    assert found.quorum_set == QuorumSet(2, members)
+    assert "a form of 2015" in messages(found)["refused-by-core"]
+
+
+@pytest.mark.parametrize(
+    ("head", "own_key", "votes"),
+    [
+        (VALIDATOR, OWN_KEY, True),
+        (VALIDATOR.replace("=true", "=false"), OWN_KEY, False),
+        (f'NODE_SEED="{SEED}"\n', OWN_KEY, False),
+        (VALIDATOR.replace(SEED, "SXXXXXXXX"), None, True),
+        ("", None, True),
+    ],
+)
+def test_a_configuration_says_which_node_it_is_and_whether_it_votes(config, head, own_key, votes):
+    found = config(head + FOUR)
+    assert (found.own_node and found.own_node.key, found.votes) == (own_key, votes)

@@ -21,7 +21,9 @@ def test_members_are_validators_or_other_sets_and_attributes_are_radars(read):
 
 @pytest.mark.parametrize("qset", [None, "undefined"])
 def test_a_validator_that_points_to_no_set_has_none(read, qset):
-    assert read(document(qset, q=["a"])).nodes[0].quorum_set is None
+    network = document(qset, q=["a"])
+    network["validators"].append({"id": "b", "qset": "q"})
+    assert read(network).nodes[0].quorum_set is None
 
 
 @pytest.mark.parametrize("name", ["conflicted.json", "circular_2.json"])

@@ -46,7 +46,8 @@ def test_every_layout_gives_the_published_counts(
     assert sum(node.validating is True for node in snapshot.nodes) == validating
     assert len(snapshot.listed - snapshot.by_key.keys()) == unlisted
     assert snapshot.updated.date().isoformat() == date
-    assert snapshot.warnings == ()
+    assert messages(snapshot).keys() <= {"unconfirmed-organization"}
+    assert len(snapshot.unconfirmed) == {"2024-09-19": 2, "2025-11-13": 3}.get(date, 0)
 
 
 def test_the_mobilecoin_crawl_has_host_names_and_country_names(shared):
@@ -72,7 +73,7 @@ def test_country_names_never_mix_with_codes(read):
     "unknown", [None, {}, {"threshold": 2**53 - 1, "validators": [], "innerQuorumSets": []}]
 )
 def test_an_unknown_quorum_set_is_none_however_it_is_written(read, unknown):
-    assert read([{"publicKey": "a", "quorumSet": unknown}]).nodes[0].quorum_set is None
+    assert read([{"publicKey": "a", "quorumSet": unknown}, entry("b")]).nodes[0].quorum_set is None
 
 
 @pytest.mark.parametrize("threshold", [0, -1, 100, 10**30])
@@ -175,3 +176,100 @@ def test_real_organizations_files_are_read_beside_a_node_list_only(shared, date)
     assert "Stellar Development Foundation" in names.values()
     assert "give it as --organizations" in refusal(listed)
     assert "no organization lists validators" in refusal(nodes, organizations=nodes)
+
+
+@pytest.mark.parametrize(
+    ("written", "ledger"), [("64791359", 64791359), (7, 7), ("0", None), ("soon", None), ([], None)]
+)
+def test_the_network_object_says_which_network_and_ledger_it_is(read, written, ledger):
+    snapshot = read({"passPhrase": "Ours ; 2030", "latestLedger": written, "nodes": [entry("a")]})
+    assert (snapshot.passphrase, snapshot.ledger) == ("Ours ; 2030", ledger)
+    assert not snapshot.transitive
+
+
+def test_a_publisher_is_a_full_validator_whose_archive_has_no_error(read):
+    nodes = [
+        entry("a", isFullValidator=True),
+        entry("b", isFullValidator=True, historyArchiveHasError=True),
+        entry("c", isFullValidator=False, historyArchiveHasError=False),
+        entry("d"),
+    ]
+    assert [node.publishes_history for node in read(nodes).nodes] == [True, False, False, None]
+
+
+def test_in_a_halt_the_waiting_are_told_from_the_dead(read):
+    def halted(*flags):
+        return read(
+            [
+                entry(name, isValidating=False, active=active, activeInScp=in_scp)
+                for name, (active, in_scp) in zip("abc", flags, strict=True)
+            ]
+        )
+
+    snapshot = halted((True, True), (True, False), (False, False))
+    assert (snapshot.down, snapshot.waiting) == ({"a", "b", "c"}, {"a"})
+    assert snapshot.configured().waiting == set()
+    assert halted((True, None), (True, None), (False, None)).waiting == {"a", "b"}
+
+
+@pytest.mark.parametrize(
+    ("fields", "advice"),
+    [
+        ({}, "use a source that lists them"),
+        ({"quorumSet": None}, "use a source that lists them"),
+        ({"quorumSet": {"threshold": 2**53 - 1}}, "use a source that lists them"),
+        ({"quorumSet": {"threshold": 0, "validators": []}}, "use a source that lists them"),
+        ({"quorum_set": {"threshold": 1}}, "what quorum_set holds, rename it to quorumSet"),
+        ({"qset": {"t": 1}}, "what qset holds, rename it to quorumSet"),
+    ],
+)
+def test_a_list_without_any_quorum_set_is_refused(refuse, fields, advice):
+    line = refuse([{"publicKey": "a", **fields}, {"publicKey": "b"}])
+    assert "no entry has a quorum set" in line
+    assert advice in line
+
+
+@pytest.mark.parametrize("name", ["innerSets", "inner_quorum_sets", "members"])
+def test_members_under_another_name_are_not_passed_over(refuse, name):
+    node = entry("a")
+    node["quorumSet"][name] = [{"threshold": 1, "validators": ["b"]}]
+    assert f"node a: quorumSet.{name} must be called validators or inner" in refuse([node])
+
+
+@pytest.mark.parametrize("prefix", ["radar_", "sb_"])
+def test_superclusters_survey_data_is_a_node_list_with_prefixes(read, prefix):
+    nodes = [
+        {"peers": [], **{prefix * (name != "publicKey") + name: node[name] for name in node}}
+        for node in radar_nodes(tier())
+    ]
+    assert read(nodes) == tier()
+
+
+ACME = {"homeDomain": "acme.example"}
+
+
+def test_a_node_without_an_id_joins_the_one_organization_with_its_home_domain(read):
+    snapshot = read([entry("a", organizationId="1f", **ACME), entry("b", name="Bo", **ACME)])
+    assert {node.organization for node in snapshot.nodes} == {"1f"}
+    assert snapshot.unconfirmed == {"b"}
+    assert messages(snapshot)["unconfirmed-organization"].endswith(": Bo.")
+
+
+def test_an_organization_has_its_home_domain_even_with_no_node_left(read):
+    organizations = [{"id": "1f", "name": "Acme", "validators": [], **ACME}]
+    snapshot = read({"nodes": [entry("a", **ACME)], "organizations": organizations})
+    assert (snapshot.organization_names, snapshot.unconfirmed) == ({"1f": "Acme"}, {"a"})
+
+
+def test_a_domain_that_two_organizations_or_only_a_watcher_has_joins_nobody(read):
+    two = [entry("b", organizationId="1", **ACME), entry("c", organizationId="2", **ACME)]
+    for others in (two, [{"publicKey": "w", "organizationId": "1", **ACME}]):
+        snapshot = read([entry("a", **ACME), *others])
+        assert (snapshot.by_key["a"].organization, snapshot.warnings) == ("acme.example", ())
+
+
+def test_a_list_of_organizations_overrules_a_claimed_domain(read, tmp_path):
+    nodes = [entry("a", organizationId="1", **ACME), entry("b", **ACME)]
+    listed = save(tmp_path, [{"id": "2", "validators": ["b"]}], "organizations")
+    snapshot = read(nodes, organizations=listed)
+    assert (snapshot.by_key["b"].organization, snapshot.warnings) == ("2", ())

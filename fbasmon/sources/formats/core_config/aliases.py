@@ -1,11 +1,14 @@
 """The names that a configuration gives to keys."""
 
+import re
+
 from fbasmon.sources.formats.fields import Fields
 from fbasmon.util.errors import SourceError
 from fbasmon.util.strkey import is_public_key
 from fbasmon.util.text import plain
 
 SELF = "self"
+KEY_LISTS = ("NODE_NAMES", "PREFERRED_PEER_KEYS", "SURVEYOR_KEYS")
 
 
 class Aliases:
@@ -15,7 +18,8 @@ class Aliases:
         self.by_key: dict[str, str] = {}
         self._by_name: dict[str, str] = {}
         self._own_key: str | None = None
-        self.left_self_out = False
+        self.assumed_self = False
+        """`$self` was used but not defined."""
 
     def define(self, key: str, name: str) -> None:
         """Give a key its one name."""
@@ -45,6 +49,11 @@ class Aliases:
             if words:
                 self.define(key, words[0])
 
+    def undefined(self, table: Fields, setting: str) -> list[str]:
+        """Return the references in a list that lead nowhere."""
+        references = {entry[1:] for entry in table.strings(setting) if entry.startswith("$")}
+        return sorted(references - self._by_name.keys() - {SELF})
+
     def resolve(self, table: Fields, setting: str) -> list[str]:
         """Return the keys of a list that has been collected."""
         keys = []
@@ -53,14 +62,18 @@ class Aliases:
             if key is None and entry != f"${SELF}":
                 raise table.error(setting, f"refers to the unknown alias {plain(entry, 64)}")
             # People share a file without its seed line, which is where `$self` is defined.
+            self.assumed_self |= key is None
             if key := key or self._own_key:
                 keys.append(key)
-            else:
-                self.left_self_out = True
         return keys
+
+
+def is_key_of_2015(key: str) -> bool:
+    """Whether this is a public key in base58, as the first releases wrote them."""
+    return bool(re.fullmatch("g[1-9A-HJ-NP-Za-km-z]{46,52}", key))
 
 
 def check_key(key: str, table: Fields, field: str) -> None:
     """Refuse anything but a public key. What stands in its place could be a secret."""
-    if not is_public_key(key):
+    if not (is_public_key(key) or is_key_of_2015(key)):
         raise table.error(field, "is not a valid public key (56 characters from G, checksummed)")

@@ -8,10 +8,12 @@ from typing import NamedTuple
 from fbasmon.model.snapshot import QuorumSet
 from fbasmon.sources.formats.core_config.aliases import Aliases, check_key
 from fbasmon.sources.formats.fields import Fields
+from fbasmon.sources.formats.relatives import STELLAR_TOML
 from fbasmon.util.errors import SourceError
 from fbasmon.util.text import plain
 
 _REDUNDANCY = 3
+_SEP_1_FIELDS = {"ALIAS", "DISPLAY_NAME", "PUBLIC_KEY", "HOST", "HISTORY"}
 
 
 class Quality(IntEnum):
@@ -49,10 +51,8 @@ def read_validators(
     """Return the `[[VALIDATORS]]` in file order, and define their names as aliases."""
     validators = []
     for entry in settings.children("VALIDATORS"):
-        if "NAME" not in entry.values and entry.values.keys() & {"ALIAS", "DISPLAY_NAME", "HOST"}:
-            raise SourceError(
-                "this is a stellar.toml, which holds no quorum set; give the stellar-core.cfg"
-            )
+        if entry.values and entry.values.keys() <= _SEP_1_FIELDS:
+            raise SourceError(STELLAR_TOML)
         name = entry.required("NAME", entry.key("NAME"))
         entry = Fields(entry.values, f"validator {plain(name, 64)}")
         key = entry.required("PUBLIC_KEY", entry.key("PUBLIC_KEY"))
@@ -86,7 +86,12 @@ def two_thirds(members: int) -> int:
     return members - (members - 1) // 3
 
 
-def generate(validators: Sequence[Validator], one_short: str | None) -> QuorumSet:
+def checks_high_quality(settings: Fields) -> bool:
+    """Whether HIGH and CRITICAL need three validators with archives. Test builds can waive it."""
+    return settings.values.get("SKIP_HIGH_CRITICAL_VALIDATOR_CHECKS_FOR_TESTING") is not True
+
+
+def generate(validators: Sequence[Validator], one_short: str | None, *, strict: bool) -> QuorumSet:
     """Return the quorum set, not yet simplified.
 
     The domain `one_short` has one more validator than is known: the node itself.
@@ -98,7 +103,8 @@ def generate(validators: Sequence[Validator], one_short: str | None) -> QuorumSe
         subject = f"the home domain {plain(domain, 64)}"
         if members[-1].quality != quality:
             raise SourceError(f"{subject} has validators of different QUALITY; give them the same")
-        if quality <= Quality.HIGH and len(members) + (domain == one_short) < _REDUNDANCY:
+        too_few = len(members) + (domain == one_short) < _REDUNDANCY
+        if strict and quality <= Quality.HIGH and too_few:
             raise SourceError(
                 f"{subject} is {quality.name}, which needs a redundancy of at least {_REDUNDANCY} "
                 f"validators, and it has {len(members)}; add some, or lower its QUALITY"

@@ -9,8 +9,25 @@ from fbasmon.sources.formats.fields import Fields
 from fbasmon.util.errors import SourceError
 from fbasmon.util.text import plain
 
+_SETTINGS = ("THRESHOLD_PERCENT", "THRESHOLD", "VALIDATORS")
 _DEFAULT_PERCENT = 67
 _MAX_LEVELS_BELOW_ROOT = 4
+
+
+def legacy_table(settings: Fields) -> Fields | None:
+    """Return `[QUORUM_SET]`, or the table that the two flat settings of early 2015 amount to."""
+    if "QUORUM_SET" not in settings.values:
+        return None
+    keys = settings.values["QUORUM_SET"]
+    if not (isinstance(keys, list) and all(isinstance(key, str) for key in keys)):
+        return settings.child("QUORUM_SET")
+    table = {"THRESHOLD": settings.integer("QUORUM_THRESHOLD"), "VALIDATORS": keys}
+    return settings.nested(table, "QUORUM_SET")
+
+
+def is_of_2015(table: Fields) -> bool:
+    """Whether a threshold is a number of members, as it was before it became a percentage."""
+    return "THRESHOLD" in table.values or any(map(is_of_2015, _inner_tables(table)))
 
 
 def read_legacy(root: Fields, aliases: Aliases) -> QuorumSet:
@@ -27,7 +44,7 @@ def read_legacy(root: Fields, aliases: Aliases) -> QuorumSet:
 
 
 def _inner_tables(table: Fields) -> list[Fields]:
-    names = [name for name in table.values if name not in ("THRESHOLD_PERCENT", "VALIDATORS")]
+    names = [name for name in table.values if name not in _SETTINGS]
     for name in names:
         if not isinstance(table.values[name], dict):
             raise table.error(
@@ -47,14 +64,22 @@ def _collect_aliases(table: Fields, aliases: Aliases, level: int) -> None:
 
 
 def _read(table: Fields, aliases: Aliases) -> QuorumSet:
-    has_percent = "THRESHOLD_PERCENT" in table.values
-    percent = table.integer("THRESHOLD_PERCENT") if has_percent else _DEFAULT_PERCENT
-    if not 1 <= percent <= 100:
-        raise table.error("THRESHOLD_PERCENT", "must be from 1 to 100")
     tables = _inner_tables(table)
     if not tables and not table.items("VALIDATORS"):
         raise table.error("", "is empty")
     keys = aliases.resolve(table, "VALIDATORS")
     inner = [found for child in tables if (found := _read(child, aliases)).size]
-    threshold = ((len(keys) + len(inner)) * percent + 99) // 100
-    return QuorumSet(threshold, tuple(keys), tuple(inner))
+    return QuorumSet(_threshold(table, len(keys) + len(inner)), tuple(keys), tuple(inner))
+
+
+def _threshold(table: Fields, members: int) -> int:
+    has_percent = "THRESHOLD_PERCENT" in table.values
+    if "THRESHOLD" in table.values:
+        if has_percent or not 1 <= table.integer("THRESHOLD") <= members:
+            problem = f"must be from 1 to {members}, or give way to THRESHOLD_PERCENT"
+            raise table.error("THRESHOLD", problem)
+        return table.integer("THRESHOLD")
+    percent = table.integer("THRESHOLD_PERCENT") if has_percent else _DEFAULT_PERCENT
+    if not 1 <= percent <= 100:
+        raise table.error("THRESHOLD_PERCENT", "must be from 1 to 100")
+    return (members * percent + 99) // 100

@@ -35,36 +35,46 @@ class OwnNode:
 
     def name_in(self, aliases: Aliases) -> None:
         """Let `$self`, and the alias on the seed line, refer to the node."""
-        if self.key:
-            aliases.define_own(self.key, self._identity.alias if self._identity else None)
+        if not self.key:
+            return
+        alias = self._identity.alias if self._identity else None
+        if alias and self.key in aliases.by_key and self._identity and self._identity.key:
+            self.objections.append("the node's own key is named twice")
+        aliases.define_own(self.key, alias)
 
     def entries(
         self, others: Sequence[Validator], qualities: Mapping[str, Quality]
     ) -> list[Validator]:
         """Return what the node adds to `[[VALIDATORS]]`: itself, or nothing."""
-        if not (self.validates and self.key):
+        if not self.validates:
             return []
         if any(other.key == self.key for other in others):
             if self._identity:
                 self.objections.append("[[VALIDATORS]] lists the node itself")
             return []
         if self.home_domain and self.home_domain in qualities:
-            return [Validator(qualities[self.home_domain], self.home_domain, self.key)]
+            quality = qualities[self.home_domain]
+            return [Validator(quality, self.home_domain, self.key)] if self.key else []
         problem = (
             f"NODE_HOME_DOMAIN {plain(self.home_domain, 64)} is not among the [[HOME_DOMAINS]]"
             if self.home_domain
             else "NODE_HOME_DOMAIN is not set"
         )
-        if self._identity:
+        if self._identity and self.home_domain:
             raise SourceError(f"{problem}; a validator needs it to place itself in its quorum set")
         self.objections.append(f"{problem}, so the node is left out of its own quorum set")
         return []
+
+    def check_aliases(self, aliases: Aliases) -> None:
+        """Object to a `$self` that nothing defines. A seed kept elsewhere could define it."""
+        if aliases.assumed_self and self._identity and self._identity.key:
+            self.objections.append('$self is not defined, for which NODE_SEED must end in " self"')
 
     def warnings(self, network: Container[str], aliases: Aliases) -> list[DataWarning]:
         """Return what a reader should know about how the node appears among these keys."""
         derived = self._identity.key if self._identity else None
         if not self.key:
-            left_out = self.validates or aliases.left_self_out
+            left_out = self.validates or aliases.assumed_self
             message = "There is no NODE_SEED, so the node itself is left out."
             return [DataWarning("own-node", message)] if left_out else []
         if derived and derived != self.key:

@@ -3,11 +3,16 @@
 from dataclasses import dataclass, replace
 
 from fbasmon.model.snapshot import DataWarning, Node, QuorumSet, Snapshot
-from fbasmon.sources.formats.core_config.aliases import Aliases
-from fbasmon.sources.formats.core_config.automatic import generate, read_qualities, read_validators
-from fbasmon.sources.formats.core_config.legacy import read_legacy
+from fbasmon.sources.formats.core_config.aliases import KEY_LISTS, Aliases, is_key_of_2015
+from fbasmon.sources.formats.core_config.automatic import (
+    checks_high_quality,
+    generate,
+    read_qualities,
+    read_validators,
+)
+from fbasmon.sources.formats.core_config.legacy import is_of_2015, legacy_table, read_legacy
 from fbasmon.sources.formats.core_config.own_node import OwnNode
-from fbasmon.sources.formats.core_config.startup import objections
+from fbasmon.sources.formats.core_config.startup import quorum_objections, setting_objections
 from fbasmon.sources.formats.core_config.syntax import parse_settings
 from fbasmon.util import limits
 from fbasmon.util.errors import SourceError
@@ -49,17 +54,18 @@ def read_core_config(text: str, own_key: str | None = None) -> CoreConfig:
     aliases = Aliases()
     qualities = read_qualities(settings)
     validators = read_validators(settings, qualities, aliases)
-    for setting in ("NODE_NAMES", "PREFERRED_PEER_KEYS", "SURVEYOR_KEYS"):
+    for setting in KEY_LISTS:
         aliases.collect(settings, setting)
 
     own = OwnNode(settings, identity, own_key)
     own.name_in(aliases)
-    legacy = settings.child("QUORUM_SET") if "QUORUM_SET" in settings.values else None
+    legacy = legacy_table(settings)
     generated = None
     if validators or not legacy:
         validators += own.entries(validators, qualities)
     if validators:
-        generated = _simplified(generate(validators, own.unknown_in))
+        strict = checks_high_quality(settings)
+        generated = _simplified(generate(validators, own.unknown_in, strict=strict))
     written = read_legacy(legacy, aliases) if legacy else generated
     if written is None:
         raise SourceError("there is no quorum set here; add [[VALIDATORS]] or [QUORUM_SET]")
@@ -71,7 +77,15 @@ def read_core_config(text: str, own_key: str | None = None) -> CoreConfig:
         return Node(key, quorum_set, name=aliases.by_key.get(key), home_domain=domains.get(key))
 
     warnings = own.warnings(keys, aliases)
-    if found := [*own.objections, *objections(settings, validators, written, generated)]:
+    own.check_aliases(aliases)
+    found = [
+        *own.objections,
+        *setting_objections(settings, identity, aliases),
+        *quorum_objections(settings, validators, written, generated),
+    ]
+    if legacy and (is_of_2015(legacy) or any(map(is_key_of_2015, keys))):
+        found = ["it is in a form of 2015, before THRESHOLD_PERCENT"]
+    if found:
         message = f"stellar-core would refuse to start with this file: {'; '.join(found)}."
         warnings.append(DataWarning("refused-by-core", message))
     announced = _simplified(written)

@@ -1,34 +1,79 @@
 """Why stellar-core would refuse to start with a configuration whose quorum set is clear."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+from fbasmon.model.networks import PASSPHRASES
 from fbasmon.model.snapshot import QuorumSet
-from fbasmon.sources.formats.core_config.automatic import Quality, Validator, majority, two_thirds
+from fbasmon.sources.formats.core_config.aliases import KEY_LISTS, Aliases
+from fbasmon.sources.formats.core_config.automatic import (
+    Quality,
+    Validator,
+    checks_high_quality,
+    majority,
+    two_thirds,
+)
+from fbasmon.sources.formats.core_config.syntax import Identity
 from fbasmon.sources.formats.fields import Fields
 from fbasmon.util.text import listing, plain, plural
 
 _MAX_KEYS = 1000
+_COMMANDS = {"get", "put", "mkdir"}
 _KNOWN_FIELDS = {
     "HOME_DOMAINS": {"HOME_DOMAIN", "QUALITY"},
     "VALIDATORS": {"NAME", "HOME_DOMAIN", "PUBLIC_KEY", "QUALITY", "ADDRESS", "HISTORY"},
 }
 
 
-def objections(
+def setting_objections(
+    settings: Fields, identity: Identity | None, aliases: Aliases
+) -> Iterator[str]:
+    """Yield each objection to a single setting, as the end of a sentence."""
+    for table, known in _KNOWN_FIELDS.items():
+        if unknown := {name for entry in settings.children(table) for name in entry.values} - known:
+            yield f"[[{table}]] cannot hold {_named(unknown)}"
+    for setting in KEY_LISTS:
+        if undefined := aliases.undefined(settings, setting):
+            yield f"{setting} refers to the unknown alias {_named(undefined)}"
+
+    values = settings.values
+    in_file = (identity and identity.in_file) or str(values.get("DATABASE")).startswith("$FILE:")
+    if in_file and values.get("NETWORK_PASSPHRASE") == PASSPHRASES["public"]:
+        yield "$FILE: is not allowed for NODE_SEED or DATABASE on the public network"
+    if type(safety := values.get("FAILURE_SAFETY", -1)) is not int or safety < -1:
+        yield "FAILURE_SAFETY must be an integer of -1 or more"
+    if not isinstance(values.get("UNSAFE_QUORUM", False), bool):
+        yield "UNSAFE_QUORUM must be true or false, without quotes"
+    yield from _history_objections(settings)
+
+
+def _history_objections(settings: Fields) -> Iterator[str]:
+    archives = settings.values.get("HISTORY", {})
+    if not isinstance(archives, dict) or not all(isinstance(a, dict) for a in archives.values()):
+        yield "HISTORY must be made of [HISTORY.name] tables"
+        return
+    if unknown := {name for archive in archives.values() for name in archive} - _COMMANDS:
+        yield f"a [HISTORY] table cannot hold {_named(unknown)}"
+    entries = settings.children("VALIDATORS")
+    named = {entry.key("NAME") or "" for entry in entries if entry.values.get("HISTORY")}
+    if both := named & archives.keys():
+        yield f"{_named(both)} has an archive both in [[VALIDATORS]] and in [HISTORY]"
+
+
+def _named(names: Iterable[str]) -> str:
+    return listing(plain(name, 40) for name in sorted(names))
+
+
+def quorum_objections(
     settings: Fields,
     validators: Sequence[Validator],
     quorum_set: QuorumSet,
     generated: QuorumSet | None,
 ) -> Iterator[str]:
     """Yield each objection to the `quorum_set` in force, as the end of a sentence."""
-    for table, known in _KNOWN_FIELDS.items():
-        if unknown := {name for entry in settings.children(table) for name in entry.values} - known:
-            yield f"[[{table}]] cannot hold {listing(plain(name, 40) for name in sorted(unknown))}"
-
     entries = {entry.key("PUBLIC_KEY"): entry for entry in settings.children("VALIDATORS")}
     archives = {key for key, entry in entries.items() if entry.values.get("HISTORY")}
     good = {validator.key for validator in validators if validator.quality <= Quality.HIGH}
-    if lacking := len((good & entries.keys()) - archives):
+    if checks_high_quality(settings) and (lacking := len((good & entries.keys()) - archives)):
         yield f"HISTORY is missing from {plural(lacking, 'HIGH or CRITICAL validator')}"
     if len(quorum_set.listed) > _MAX_KEYS:
         yield f"the quorum set has more than {_MAX_KEYS:,} keys"

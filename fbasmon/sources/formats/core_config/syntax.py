@@ -9,9 +9,10 @@ from fbasmon.util import limits
 from fbasmon.util.errors import SourceError
 from fbasmon.util.strkey import hide_seeds, public_key_of
 
-_MAX_CHARACTERS = 2**20
-_PLACE = re.compile(r"\(at (line \d+, column \d+)\)$")
-_PLACEHOLDER = re.compile(r"=\s*(__|\$\{|\{\{)")
+_PLACE = re.compile(r"\(at line (\d+), column (\d+)\)$")
+_ONCE_ONLY = re.compile(
+    r"(?m)^[ \t]*+(\[QUORUM_SET\]|(?:NODE_SEED|NETWORK_PASSPHRASE)(?=[ \t]*+=))"
+)
 # tomllib takes quadratic time over a dotted name.
 _DEEP_NAME = re.compile(
     r"""(?m)(^|[{,])[ \t\[]*+(([\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+)"""
@@ -30,11 +31,14 @@ class Identity(NamedTuple):
     key: str | None
     """None if the seed does not decode."""
     alias: str | None
+    in_file: bool = False
+    """The setting is `$FILE:` and a path."""
 
 
 def parse_settings(text: str) -> tuple[Fields, Identity | None]:
     """Return the settings with no seed left in them, and the node's identity if it has a seed."""
-    if len(text) > _MAX_CHARACTERS:
+    lines_above = len(text) - len(text := text.lstrip("\n"))
+    if len(text) > limits.MAX_CONFIGURATION:
         raise limits.exceeded("too large: the size limit for a configuration is 1 MB")
     text = _standard_toml(text)
     if _DEEP_NAME.search(text):
@@ -46,7 +50,7 @@ def parse_settings(text: str) -> tuple[Fields, Identity | None]:
     except RecursionError:
         raise limits.too_deep() from None
     except ValueError as error:
-        problem = _syntax_problem(str(error), text)
+        problem = _syntax_problem(str(error), text, lines_above)
     # Raised out here, the error holds no reference to tomllib's, which can quote the text.
     raise SourceError(problem)
 
@@ -61,14 +65,16 @@ def _standard_toml(text: str) -> str:
     return _BARE_TABLE_NAME.sub(quote, _LAST_COMMA.sub(" ", _CONTROL_CHARACTER.sub(" ", text)))
 
 
-def _syntax_problem(message: str, text: str) -> str:
+def _syntax_problem(message: str, text: str, lines_above: int) -> str:
+    settings = _ONCE_ONLY.findall(text)
+    if twice := next((name for name in sorted(set(settings)) if settings.count(name) > 1), None):
+        return f"it has {twice} twice, as if it held two networks; keep only the one that you mean"
     place = _PLACE.search(message)
     if not place:
         return "not valid TOML: a syntax error at the end of the file; check if it is truncated"
-    problem = f"not valid TOML: a syntax error at {place[1]}"
-    line = text.split("\n")[int(place[1].split()[1].rstrip(",")) - 1]
-    if _PLACEHOLDER.search(line):
-        return f"{problem}; this is a template, so fill in its placeholders"
+    problem = (
+        f"not valid TOML: a syntax error at line {int(place[1]) + lines_above}, column {place[2]}"
+    )
     if message.startswith(("Cannot overwrite", "Cannot declare")):
         return f"{problem}, which sets something a second time; remove one"
     if message.startswith("Invalid value"):
@@ -92,7 +98,9 @@ def _identity(setting: object) -> Identity | None:
         return None
     seed, *words = setting.split()
     # "$FILE:" names a file with the seed, which is not ours to open.
-    if not words or seed.startswith("$FILE:"):
+    if seed.startswith("$FILE:"):
+        return Identity(None, None, in_file=True)
+    if not words:
         return Identity(public_key_of(seed), None)
     alias = words[0]
     # After a stray space, or with the two words swapped, the second word is itself secret.

@@ -1,0 +1,160 @@
+"""Finding the data in what people capture: among headers, log lines, prompts, fences and prose.
+
+Every search here takes time in proportion to the text, which may be 64 MB of anything.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+
+from fbasmon.sources.formats.json_text import Piece, parse_piece, syntax_error
+from fbasmon.util import limits
+from fbasmon.util.errors import SourceError
+
+_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}[mK]")
+_NO_BREAK_INDENT = re.compile(r"\n[ \t]*+\xa0[ \t\xa0]*+")
+
+# The start of an object, of a list of objects, or of either with a comment in the way.
+_OPENING = re.compile(r"""[\[{](\s*+(/[/*]|(?<=\s)#)|(?<=\{)\s*+"|(?<=\[)\s*+\{\s*+")""")
+_TELLING_FIELDS = ('"publicKey"', '"nodes"', '"qset"', '"qsets"', '"validators"')
+_TELLING = re.compile(r'"(publicKey|nodes|qsets|validators)"\s*+:|"qset"\s*+:\s*+\{\s*+"[tv]"')
+_WITHIN_A_DOCUMENT = re.compile(r'("\s*+:|[}\]]\s*+,)\s*+$')
+_NEARBY = 200
+_ALWAYS_SEARCHED = 2**16
+_MAX_PIECES = 500_000
+
+_FENCE = re.compile(r"```|~~~(?<=\n~~~)")
+_MAX_FENCES = 1000
+_SETTING = re.compile(
+    r"\n[ \t]*+(\[++[ \t]*+(VALIDATORS|HOME_DOMAINS|QUORUM_SET)"
+    r"|(QUORUM_|NODE_|NETWORK_PASS|DATABASE|VALIDATORS|UNSAFE_QUORUM|HTTP_PORT)\w*+[ \t]*+=)"
+)
+_QUORUM_SET = re.compile(r"\n[ \t]*+(\[\[[ \t]*+VALIDATORS|\[[ \t]*+QUORUM_SET|QUORUM_SET[ \t]*+=)")
+# A line that is, or was meant to be, part of a configuration. To drop a mistyped setting or a
+# placeholder as prose would change the quorum set in silence.
+_CONFIGURATION_LINE = re.compile(
+    r"""\n[ \t]*+(
+        (?!(time|ts|t|level)=)[\w.-]++[ \t]*+=
+        | \[++[ \t]*+["']?([A-Z_]++(\n|$)|HISTORY|VALIDATORS|[A-Z]++_)
+        | (\$\{|\$[A-Z]|__[A-Z]|[@%][A-Z_]++[@%])
+        | ([A-Z]++_[A-Z_]++|VALIDATORS|THRESHOLD|QUALITY)\b
+        | ([^\n"]*+\"\"\"|[^\n']*+\'\'\')
+    )""",
+    re.VERBOSE,
+)
+_IN_A_LIST = r"""["',\]]|G[A-Z2-7]{20}|\d++[ \t]*+([,\]]|\n)"""
+_LIST_LINE = re.compile(rf"\n[ \t]*+({_IN_A_LIST})")
+_OTHER_LINE = re.compile(rf"\n[ \t]*+(?!{_IN_A_LIST})[^\s#]")
+_NOT_A_COMMENT = re.compile(r"\n[ \t]*+[^\s#]")
+
+
+def cleaned(text: str) -> str:
+    """Undo what a terminal, a quotation or a web page does to each line."""
+    text = _COLOUR.sub("", text, count=limits.MAX_VALUES)
+    if text.startswith(">") or "\n>" in text:
+        text = text.removeprefix(">").replace("\n>", "\n")
+    if "\xa0" in text:
+        text = _NO_BREAK_INDENT.sub("\n", text, count=limits.MAX_VALUES)
+    return text
+
+
+def two_networks() -> SourceError:
+    """Return the refusal to choose."""
+    return SourceError("it holds two networks or more; keep only the one that you mean")
+
+
+def find_document(text: str, wanted: Callable[[object], bool]) -> tuple[object, object]:
+    """Return the one wanted JSON document, and the likeliest of the others. Either may be None."""
+
+    def likelihood(piece: Piece) -> tuple[bool, int]:
+        # A log's own JSON starts in the middle of a line.
+        return not _line_before(text, piece.start), piece.end - piece.start
+
+    found, other, broken = None, None, None
+    for piece in _pieces(text):
+        telling = _TELLING.search(text, piece.start, piece.end)
+        if piece.fault:
+            if telling:
+                raise syntax_error(text, piece)
+            broken = piece
+        elif telling and _is_fragment(text, piece, broken):
+            # The rest of a damaged document must not pass for a whole one.
+            if broken:
+                raise syntax_error(text, broken)
+            raise SourceError("invalid JSON: its start is cut off; get the whole of it again")
+        elif telling and wanted(piece.document):
+            if found is not None:
+                raise two_networks()
+            found = piece.document
+        elif not other or likelihood(piece) > likelihood(other):
+            other = piece
+    return found, other.document if other else None
+
+
+def _pieces(text: str) -> Iterator[Piece]:
+    last = max(_ALWAYS_SEARCHED, *map(text.rfind, _TELLING_FIELDS)) + 1
+    position = 0
+    for _ in range(_MAX_PIECES):
+        opening = _OPENING.search(text, position, last)
+        if not opening:
+            return
+        if _line_before(text, opening.start()).startswith("#"):
+            position = opening.end()  # an example in a configuration's comment
+            continue
+        piece = parse_piece(text, opening.start())
+        position = max(piece.end, piece.start + 1)
+        yield piece
+    raise limits.exceeded(f"too many separate pieces of JSON: the limit is {_MAX_PIECES:,}")
+
+
+def _is_fragment(text: str, piece: Piece, broken: Piece | None) -> bool:
+    after_comment = broken and text.startswith(("/", "#"), broken.end)
+    return bool(after_comment or _WITHIN_A_DOCUMENT.search(_before(text, piece.start)))
+
+
+def _before(text: str, position: int) -> str:
+    return text[max(0, position - _NEARBY) : position]
+
+
+def _line_before(text: str, position: int) -> str:
+    return _before(text, position).rpartition("\n")[2].lstrip()
+
+
+def has_quorum_set(configuration: str) -> bool:
+    """Whether a configuration seems to define a quorum set."""
+    return bool(_QUORUM_SET.search("\n" + configuration))
+
+
+def find_configuration(text: str) -> str | None:
+    """Return the configuration in a text. Blank lines keep it at the lines where it was."""
+    text = _unfenced("\n" + text)
+    first = _CONFIGURATION_LINE.search(text) if _SETTING.search(text) else None
+    if not first:
+        return None
+    start, end = first.start(), len(text)
+    # Comments above belong to it. So do the remains of a list, which show that it is cut off.
+    line_above = "\n" + _before(text, start).rstrip().rpartition("\n")[2]
+    if _LIST_LINE.match(line_above) or not _NOT_A_COMMENT.search(text, 0, start):
+        start = 0
+    limit = first.start() + limits.MAX_CONFIGURATION
+    if not _CONFIGURATION_LINE.search(text, limit):
+        lines = _CONFIGURATION_LINE.finditer(text, first.start(), limit)
+        last = max((line.start() for line in lines), default=start)
+        if other := _OTHER_LINE.search(text, last + 1):
+            end = other.start()
+    return "\n" * text.count("\n", 0, start) + text[start + 1 : end]
+
+
+def _unfenced(text: str) -> str:
+    """Return the block of Markdown that holds settings, if the text has fences."""
+    fence = _FENCE.search(text)
+    if not fence or "#" in _line_before(text, fence.start()):
+        return text
+    blocks = _FENCE.split(text, _MAX_FENCES)
+    holding = [number for number, block in enumerate(blocks) if _SETTING.search("\n" + block)]
+    if len(holding) > 1:
+        raise SourceError(
+            "it holds two networks, or one configuration in several blocks; keep one, whole"
+        )
+    if not holding:
+        return text
+    return "\n" * sum(block.count("\n") for block in blocks[: holding[0]]) + blocks[holding[0]]
