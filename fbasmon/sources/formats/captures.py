@@ -15,12 +15,12 @@ _NO_BREAK_INDENT = re.compile(r"\n[ \t]*+\xa0[ \t\xa0]*+")
 
 # The start of an object, of a list of objects, or of either with a comment in the way.
 _OPENING = re.compile(r"""[\[{](\s*+(/[/*]|(?<=\s)#)|(?<=\{)\s*+"|(?<=\[)\s*+\{\s*+")""")
-_TELLING_FIELDS = ('"publicKey"', '"nodes"', '"qset"', '"qsets"', '"validators"')
+# Every network and list of organizations has one of these fields near its start.
 _TELLING = re.compile(r'"(publicKey|nodes|qsets|validators)"\s*+:|"qset"\s*+:\s*+\{\s*+"[tv]"')
 _WITHIN_A_DOCUMENT = re.compile(r'("\s*+:|[}\]]\s*+,)\s*+$')
 _NEARBY = 200
-_ALWAYS_SEARCHED = 2**16
-_MAX_PIECES = 500_000
+_SEARCHED = 2**18
+_MAX_PIECES = 100_000
 
 _FENCE = re.compile(r"```|~~~(?<=\n~~~)")
 _MAX_FENCES = 1000
@@ -91,18 +91,20 @@ def find_document(text: str, wanted: Callable[[object], bool]) -> tuple[object, 
 
 
 def _pieces(text: str) -> Iterator[Piece]:
-    last = max(_ALWAYS_SEARCHED, *map(text.rfind, _TELLING_FIELDS)) + 1
-    position = 0
+    """Yield the JSON at the start of the text and around each telling field."""
+    position, end = 0, _SEARCHED
     for _ in range(_MAX_PIECES):
-        opening = _OPENING.search(text, position, last)
-        if not opening:
-            return
-        if _line_before(text, opening.start()).startswith("#"):
+        if not (opening := _OPENING.search(text, position, end)):
+            position = max(position, end - _NEARBY)
+            if not (telling := _TELLING.search(text, position)):
+                return
+            position, end = max(position, telling.start() - _SEARCHED), telling.end() + _NEARBY
+        elif _line_before(text, opening.start()).startswith("#"):
             position = opening.end()  # an example in a configuration's comment
-            continue
-        piece = parse_piece(text, opening.start())
-        position = max(piece.end, piece.start + 1)
-        yield piece
+        else:
+            piece = parse_piece(text, opening.start())
+            position = max(piece.end, piece.start + 1)
+            yield piece
     raise limits.exceeded(f"too many separate pieces of JSON: the limit is {_MAX_PIECES:,}")
 
 
