@@ -10,8 +10,7 @@ from typing import NamedTuple
 from fbasmon.model.snapshot import DataWarning, Node, Snapshot
 from fbasmon.naming.names import Names, short_key
 from fbasmon.naming.warnings import warning_about
-from fbasmon.sources.formats.core_config import CoreConfig
-from fbasmon.sources.formats.core_config.aliases import SELF
+from fbasmon.sources.formats.core_config.config import SELF, CoreConfig
 from fbasmon.sources.formats.detect import read_configuration
 from fbasmon.util import limits
 from fbasmon.util.errors import SourceError

@@ -25,6 +25,13 @@ def command(
     whole: Annotated[
         bool, typer.Option("--whole", help="Treat all nodes as one core, and exclude none.")
     ] = False,
+    estimate: Annotated[
+        bool,
+        typer.Option(
+            "--estimate",
+            help="Also estimate il and hl by sampling, even where the exact figures fit.",
+        ),
+    ] = False,
     organizations: options.Organizations = None,
     failure_probability: options.FailureProbability = None,
     realistic_probability: options.RealisticProbability = None,
@@ -49,7 +56,8 @@ def command(
     )
     with progress.status() as show:
         snapshot = load_sources(source, settings)
-        result = analyze(snapshot, replace(settings.options, whole=whole), progress=show)
+        chosen = replace(settings.options, whole=whole, estimate=estimate)
+        result = analyze(snapshot, chosen, progress=show)
     if as_json:
         options.print_json(result)
     else:

@@ -6,9 +6,12 @@ Every search here takes time in proportion to the text, which may be 64 MB of an
 import re
 from collections.abc import Callable, Iterator
 
+from fbasmon.sources.formats import relatives, templates
 from fbasmon.sources.formats.json_text import Piece, parse_piece, syntax_error
 from fbasmon.util import limits
 from fbasmon.util.errors import SourceError
+
+_TWO_NETWORKS = "it holds two networks or more; keep only the one that you mean"
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}[mK]")
 _NO_BREAK_INDENT = re.compile(r"\n[ \t]*+\xa0[ \t\xa0]*+")
@@ -47,7 +50,34 @@ _OTHER_LINE = re.compile(rf"\n[ \t]*+(?!{_IN_A_LIST})[^\s#]")
 _NOT_A_COMMENT = re.compile(r"\n[ \t]*+[^\s#]")
 
 
-def cleaned(text: str) -> str:
+def find_content(
+    text: str, wanted: Callable[[object], bool], not_json: SourceError | None
+) -> object:
+    """Return the wanted JSON document, else the configuration as a string, else other JSON.
+
+    `not_json` is why a text that starts like JSON is not one document.
+    """
+    text = _cleaned(text)
+    templates.refuse_statements(text)
+    document, other = _find_document(text, wanted)
+    configuration = _find_configuration(text)
+    if document is not None:
+        if configuration and _QUORUM_SET.search("\n" + configuration):
+            raise SourceError(_TWO_NETWORKS)
+        return document
+    relatives.refuse_other_toml(text)
+    if configuration:
+        return configuration
+    if not_json:
+        raise not_json
+    if other is not None:
+        return other
+    if line := templates.first_placeholder(text):
+        raise templates.refusal(line)
+    raise relatives.unknown(text)
+
+
+def _cleaned(text: str) -> str:
     """Undo what a terminal, a quotation or a web page does to each line."""
     text = _COLOUR.sub("", text, count=limits.MAX_VALUES)
     if text.startswith(">") or "\n>" in text:
@@ -57,12 +87,7 @@ def cleaned(text: str) -> str:
     return text
 
 
-def two_networks() -> SourceError:
-    """Return the refusal to choose."""
-    return SourceError("it holds two networks or more; keep only the one that you mean")
-
-
-def find_document(text: str, wanted: Callable[[object], bool]) -> tuple[object, object]:
+def _find_document(text: str, wanted: Callable[[object], bool]) -> tuple[object, object]:
     """Return the one wanted JSON document, and the likeliest of the others. Either may be None."""
 
     def likelihood(piece: Piece) -> tuple[bool, int]:
@@ -83,7 +108,7 @@ def find_document(text: str, wanted: Callable[[object], bool]) -> tuple[object, 
             raise SourceError("invalid JSON: its start is cut off; get the whole of it again")
         elif telling and wanted(piece.document):
             if found is not None:
-                raise two_networks()
+                raise SourceError(_TWO_NETWORKS)
             found = piece.document
         elif not other or likelihood(piece) > likelihood(other):
             other = piece
@@ -121,12 +146,7 @@ def _line_before(text: str, position: int) -> str:
     return _before(text, position).rpartition("\n")[2].lstrip()
 
 
-def has_quorum_set(configuration: str) -> bool:
-    """Whether a configuration seems to define a quorum set."""
-    return bool(_QUORUM_SET.search("\n" + configuration))
-
-
-def find_configuration(text: str) -> str | None:
+def _find_configuration(text: str) -> str | None:
     """Return the configuration in a text. Blank lines keep it at the lines where it was."""
     text = _unfenced("\n" + text)
     first = _CONFIGURATION_LINE.search(text) if _SETTING.search(text) else None

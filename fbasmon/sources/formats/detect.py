@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 
 from fbasmon.model.snapshot import Snapshot
-from fbasmon.sources.formats import captures, relatives, templates
-from fbasmon.sources.formats.core_config import CoreConfig, read_core_config
+from fbasmon.sources.formats import relatives, templates
+from fbasmon.sources.formats.core_config import CoreConfig
 from fbasmon.sources.formats.core_json import read_core_json
 from fbasmon.sources.formats.fields import Fields
 from fbasmon.sources.formats.json_text import parse_json
@@ -62,28 +62,15 @@ def _content(text: str, wanted: Callable[[object], bool]) -> object:
             return parse_json(text)
         except SourceError as error:
             not_json = error.with_traceback(None)
+    # Most sources are plain JSON, and need not wait for these patterns to compile.
+    from fbasmon.sources.formats.captures import find_content
 
-    text = captures.cleaned(text)
-    templates.refuse_statements(text)
-    document, other = captures.find_document(text, wanted)
-    configuration = captures.find_configuration(text)
-    if document is not None:
-        if configuration and captures.has_quorum_set(configuration):
-            raise captures.two_networks()
-        return document
-    relatives.refuse_other_toml(text)
-    if configuration:
-        return configuration
-    if not_json:
-        raise not_json
-    if other is not None:
-        return other
-    if line := templates.first_placeholder(text):
-        raise templates.refusal(line)
-    raise relatives.unknown(text)
+    return find_content(text, wanted, not_json)
 
 
 def _read_configuration(text: str, own_key: str | None) -> CoreConfig:
+    from fbasmon.sources.formats.core_config.reader import read_core_config
+
     try:
         return read_core_config(text, own_key)
     except SourceError as error:

@@ -8,8 +8,8 @@ from fbasmon.util.errors import SourceError
 _TAG = r"""\{%[-+\s\w]|\{\#|\{\{[-+]?[ \t]*+[\w.$/("']|<%"""
 _VARIABLE = r"\$\{\w|\$\(\w|\b__[A-Z]\w{0,80}__\b|@[A-Z][A-Z_]{2,80}@|%[A-Z][A-Z_]{2,80}%"
 _PLACEHOLDER = re.compile(rf"{_TAG}|{_VARIABLE}")
-# In a list "$name" is an alias, and "$FILE:" names a file.
-_BARE_VARIABLE = re.compile(r"""(^|[=\[,])[ \t]*+\$\w|=[ \t]*+["']\$(?!FILE:)\w""")
+# In a list "$name" is an alias, and "$FILE:" names a file. {name} is Python's.
+_BARE_VARIABLE = re.compile(r"""(^|[=\[,])[ \t]*+(\$\w|\{\w++\})|=[ \t]*+["']\$(?!FILE:)\w""")
 _STATEMENT = re.compile(rf"(?m)^[ \t]*+([\w.-]++:[ \t]++)?({_TAG})")
 # A placeholder within quotes does no harm in a setting that has no bearing on the quorum set.
 _HARMLESS = re.compile(

@@ -65,6 +65,7 @@ def test_a_field_copied_from_a_stellar_toml_leaves_a_configuration_what_it_is(re
         ('DATABASE="{{ env "DB" }}"\n' + FOUR, 1),
         ("#!/bin/sh\ncat <<END\nHTTP_PORT=${PORT}\n" + FOUR + "END\n", 3),
         (FOUR + "THRESHOLD_PERCENT=$PERCENT\n", 3),
+        (FOUR + "THRESHOLD_PERCENT={percent}\n", 3),
         (FOUR + "${MORE}\n", 3),
         (FOUR + "__MORE__\n", 3),
         (table("QUORUM_SET", "${FIRST}"), 2),
@@ -72,7 +73,7 @@ def test_a_field_copied_from_a_stellar_toml_leaves_a_configuration_what_it_is(re
         (FOUR_DOMAINS.replace(key("a1"), "$FIRST"), 7),
         ('[{"publicKey": "a",\n"quorumSet": {{ set }}}]', 2),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_a_template_is_named_whatever_it_starts_with(refuse, text, line):
     assert f"this is a template, with a placeholder at line {line};" in refuse(text)

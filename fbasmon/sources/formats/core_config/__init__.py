@@ -4,6 +4,6 @@ The rules are those of `src/main/Config.cpp` in stellar/stellar-core. The file h
 secret seed and often a database password, so no message here quotes a line of it.
 """
 
-from fbasmon.sources.formats.core_config.reader import CoreConfig, read_core_config
+from fbasmon.sources.formats.core_config.config import CoreConfig
 
-__all__ = ["CoreConfig", "read_core_config"]
+__all__ = ["CoreConfig"]

@@ -2,12 +2,12 @@
 
 import re
 
+from fbasmon.sources.formats.core_config.config import SELF
 from fbasmon.sources.formats.fields import Fields
 from fbasmon.util.errors import SourceError
 from fbasmon.util.strkey import is_public_key
 from fbasmon.util.text import plain
 
-SELF = "self"
 KEY_LISTS = ("NODE_NAMES", "PREFERRED_PEER_KEYS", "SURVEYOR_KEYS")
 
 

@@ -4,8 +4,9 @@ from collections.abc import Container, Mapping, Sequence
 
 from fbasmon.model.snapshot import DataWarning
 from fbasmon.naming.names import short_key
-from fbasmon.sources.formats.core_config.aliases import SELF, Aliases
+from fbasmon.sources.formats.core_config.aliases import Aliases
 from fbasmon.sources.formats.core_config.automatic import Quality, Validator
+from fbasmon.sources.formats.core_config.config import SELF
 from fbasmon.sources.formats.core_config.syntax import Identity
 from fbasmon.sources.formats.fields import Fields
 from fbasmon.util.errors import SourceError

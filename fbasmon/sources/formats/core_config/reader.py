@@ -1,8 +1,6 @@
 """A whole configuration: who the node is, whom it names, and which form decides its set."""
 
-from dataclasses import dataclass, replace
-
-from fbasmon.model.snapshot import DataWarning, Node, QuorumSet, Snapshot
+from fbasmon.model.snapshot import DataWarning, Node, QuorumSet
 from fbasmon.sources.formats.core_config.aliases import KEY_LISTS, Aliases, is_key_of_2015
 from fbasmon.sources.formats.core_config.automatic import (
     checks_high_quality,
@@ -10,42 +8,12 @@ from fbasmon.sources.formats.core_config.automatic import (
     read_qualities,
     read_validators,
 )
+from fbasmon.sources.formats.core_config.config import CoreConfig
 from fbasmon.sources.formats.core_config.legacy import is_of_2015, legacy_table, read_legacy
 from fbasmon.sources.formats.core_config.own_node import OwnNode
 from fbasmon.sources.formats.core_config.startup import quorum_objections, setting_objections
 from fbasmon.sources.formats.core_config.syntax import parse_settings
-from fbasmon.util import limits
 from fbasmon.util.errors import SourceError
-
-_SHARED_SET = DataWarning(
-    "assumed-quorum-sets",
-    "A configuration holds one node's quorum set only. It is analysed as if every validator it "
-    "lists shared that same set; the figures rest on that assumption.",
-)
-
-
-@dataclass(frozen=True)
-class CoreConfig:
-    """What a `stellar-core.cfg` says about trust. It holds no secret."""
-
-    quorum_set: QuorumSet
-    nodes: tuple[Node, ...]
-    """The validators in the set, and the node itself if it validates. None has a quorum set."""
-    own_key: str | None
-    """None with no seed, and the node's alias if its seed does not decode."""
-    warnings: tuple[DataWarning, ...] = ()
-    own_node: Node | None = None
-    """The node itself with its quorum set, if its key is given or follows from its seed."""
-    votes: bool = True
-    """False for a watcher, whose key satisfies nobody's quorum set."""
-    passphrase: str | None = None
-
-    def as_network(self) -> Snapshot:
-        """Return the network in which every validator has this quorum set."""
-        limits.check_quorum_sets(len(self.nodes))
-        nodes = tuple(replace(node, quorum_set=self.quorum_set) for node in self.nodes)
-        warnings = (_SHARED_SET, *self.warnings)
-        return Snapshot(nodes, warnings=warnings, passphrase=self.passphrase, transitive=True)
 
 
 def read_core_config(text: str, own_key: str | None = None) -> CoreConfig:
