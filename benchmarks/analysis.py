@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.measure import FBASMON, measure
+from benchmarks.measure import FBASMON, as_installed, measure
 from benchmarks.networks import Entry, even_tier, with_followers
 
 _RECENT = ("2025-07-20", "2025-11-13")
@@ -50,6 +50,7 @@ def cases(data: Path, scratch: Path) -> Iterator[Case]:
         yield Case(date, ("analyze", path), *((2, 400) if date in _RECENT else (8, 1000)))
     yield invented("even tier, 13 × 3", even_tier(13), 1.5)
     yield invented("even tier, 33 × 3", even_tier(33), 7)
+    yield invented("even tier, 100 × 3", even_tier(100), 10)
     for path in sorted(data.glob("other/python-fbas/almost_symmetric_*")):
         name = f"uneven tier, {path.name.split('_')[3]} × 3"
         yield Case(f"{name}, --budget 1", ("analyze", path, "--budget", "1"), 3, complete=False)
@@ -60,10 +61,8 @@ def cases(data: Path, scratch: Path) -> Iterator[Case]:
 
 def run_case(case: Case, repeats: int, scratch: Path) -> tuple[float, bool]:
     """Print the case's row, and return its time and whether it met its targets."""
-    runs = [
-        measure([*FBASMON, *case.arguments, "--json"], Path(tempfile.mkdtemp(dir=scratch)))
-        for _ in range(repeats)
-    ]
+    command, env = [*FBASMON, *case.arguments, "--json"], as_installed(scratch)
+    runs = [measure(command, Path(tempfile.mkdtemp(dir=scratch)), env) for _ in range(repeats)]
     seconds = statistics.median(run.seconds for run in runs)
     megabytes = max(run.megabytes for run in runs)
     documents = [json.loads(run.stdout) for run in runs]

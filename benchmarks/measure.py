@@ -1,10 +1,11 @@
-"""The wall time and peak memory of a command, with all its child processes."""
+"""The time and peak memory of a command, with all its child processes."""
 
+import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,7 @@ from pathlib import Path
 import psutil
 
 FBASMON = (sys.executable, "-m", "fbasmon")
+CHECKOUT = Path(__file__).resolve().parents[1]
 
 
 @dataclass(frozen=True)
@@ -21,13 +23,17 @@ class Measurement:
     seconds: float
     megabytes: float
     stdout: str
+    cpu_seconds: float
+    """Other load on the machine changes these far less than it does `seconds`."""
 
 
-def measure(argv: Sequence[str | Path], cwd: Path | None = None) -> Measurement:
-    """Run the command once. A failure raises `CalledProcessError`."""
+def measure(
+    argv: Sequence[str | Path], cwd: Path | None = None, env: Mapping[str, str] | None = None
+) -> Measurement:
+    """Run the command once, with `env` added. A failure raises `CalledProcessError`."""
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
-        started = time.perf_counter()
-        process = subprocess.Popen(argv, cwd=cwd, stdout=output)
+        started, cpu_before = time.perf_counter(), sum(os.times()[2:4])
+        process = subprocess.Popen(argv, cwd=cwd, stdout=output, env={**os.environ, **(env or {})})
         root, peak = psutil.Process(process.pid), 0
         while process.poll() is None:
             with suppress(psutil.Error):
@@ -39,4 +45,9 @@ def measure(argv: Sequence[str | Path], cwd: Path | None = None) -> Measurement:
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, argv)
         output.seek(0)
-        return Measurement(seconds, peak / 2**20, output.read())
+        return Measurement(seconds, peak / 2**20, output.read(), sum(os.times()[2:4]) - cpu_before)
+
+
+def as_installed(scratch: Path) -> dict[str, str]:
+    """Return variables under which Python keeps its bytecode, as an installed package has it."""
+    return {"PYTHONPYCACHEPREFIX": str(scratch / "bytecode"), "PYTHONDONTWRITEBYTECODE": ""}

@@ -2,13 +2,16 @@
 
     python -m benchmarks.peers --observatory PYTHON
     python -m benchmarks.peers --python-fbas PYTHON --snapshot FILE
+    python -m benchmarks.peers --python-fbas PYTHON --checkout DIR
 
-Each PYTHON is the interpreter of an environment in which that tool is already installed. Both
-tools' answers are compared with ours. The exit code is 1 if they differ or a target is missed.
+Each PYTHON is the interpreter of an environment in which that tool is already installed, and DIR
+is a checkout of python-fbas, whose own benchmark is then run. The answers are compared with ours.
+The exit code is 1 if they differ or a target is missed.
 """
 
 import argparse
 import json
+import shutil
 import statistics
 import sys
 import tempfile
@@ -16,7 +19,8 @@ import time
 from pathlib import Path
 
 import fbasmon
-from benchmarks.measure import FBASMON, measure
+from benchmarks import python_fbas
+from benchmarks.measure import FBASMON, as_installed, measure
 from benchmarks.networks import even_tier
 
 _OBSERVATORY = """
@@ -77,13 +81,11 @@ def beside_observatory(python: str) -> bool:
 
 def beside_python_fbas(python: str, snapshot: Path) -> bool:
     """Our whole analysis against intersection and three smallest sets, both as whole processes."""
-    pairs = [
-        (
-            measure([python, "-c", _PYTHON_FBAS, snapshot]),
-            measure([*FBASMON, "analyze", snapshot, "--json"]),
-        )
-        for _ in range(3)
-    ]
+    commands = (python, "-c", _PYTHON_FBAS, snapshot), (*FBASMON, "analyze", snapshot, "--json")
+    with tempfile.TemporaryDirectory() as scratch:
+        env = as_installed(Path(scratch))
+        # The first turn is left out, as it compiles the modules.
+        pairs = [[measure(command, env=env) for command in commands] for _ in range(4)][1:]
     theirs, ours = (
         statistics.median(run.seconds for run in runs) for runs in zip(*pairs, strict=True)
     )
@@ -96,8 +98,8 @@ def beside_python_fbas(python: str, snapshot: Path) -> bool:
     ]
     print(f"python-fbas, four questions     {theirs:.2f} s")
     print(f"fbasmon, whole analysis         {ours:.2f} s")
-    print(f"{ours / theirs:.2f} of its time (target 0.33); the answers {_word(agree)}")
-    return bool(agree and ours <= theirs / 3)
+    print(f"{theirs / ours:.1f} times faster (target 10); the answers {_word(agree)}")
+    return bool(agree and theirs / ours >= 10)
 
 
 def _word(agree: bool) -> str:
@@ -110,16 +112,23 @@ def main() -> int:
     parser.add_argument("--observatory", metavar="PYTHON")
     parser.add_argument("--python-fbas", metavar="PYTHON")
     parser.add_argument("--snapshot", type=Path, metavar="FILE", help="for --python-fbas")
+    parser.add_argument("--checkout", type=Path, metavar="DIR", help="for --python-fbas")
     arguments = parser.parse_args()
     if not (arguments.observatory or arguments.python_fbas):
         parser.error("name at least one peer")
-    if arguments.python_fbas and not arguments.snapshot:
-        parser.error("--python-fbas needs --snapshot")
+    if bool(arguments.python_fbas) != bool(arguments.snapshot or arguments.checkout):
+        parser.error("--python-fbas goes with --snapshot or --checkout")
+    files = python_fbas.networks(arguments.checkout.resolve()) if arguments.checkout else []
+    if arguments.checkout and not files:
+        parser.error(f"{arguments.checkout} has no networks in tests/test_data/random")
     met = []
     if arguments.observatory:
         met.append(beside_observatory(arguments.observatory))
-    if arguments.python_fbas:
+    if arguments.snapshot:
         met.append(beside_python_fbas(arguments.python_fbas, arguments.snapshot))
+    if files:
+        python = str(Path(shutil.which(arguments.python_fbas) or arguments.python_fbas).absolute())
+        met.append(python_fbas.compare(python, arguments.checkout, files))
     return int(not all(met))
 
 

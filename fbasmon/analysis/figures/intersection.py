@@ -7,7 +7,7 @@ DISJOINT_QUORUMS = "core.disjoint_quorums"
 """Not a part of the result, but what decides its verdict."""
 
 # Both limits together keep the quick attempt to a fraction of a second.
-_QUICK_SIZE = 2500
+_QUICK_SIZE = 15_000
 _QUICK_CONFLICTS = 1500
 
 
