@@ -65,7 +65,7 @@ def compare(case: Case, release: Path, repeats: int, scratch: Path) -> bool:
         f"| {peak_before:.0f} → {peak_now:.0f} MB{'' if lean else ' MISSED'} |",
         flush=True,
     )
-    return quick and lean
+    return bool(quick and lean)
 
 
 def main() -> int:

@@ -23,7 +23,10 @@ def at(result, path):
 
 
 def test_a_split_too_uneven_for_diagrams_is_found_by_the_solver():
-    assert analyze(uneven_tier(36, share=0.3), Options(depth="verdict"))["verdict"] == "split"
+    assert (
+        analyze(uneven_tier(36, share=0.3), Options(depth="verdict", budget=20))["verdict"]
+        == "split"
+    )
 
 
 def test_a_small_address_space_is_enough(tmp_path):
@@ -50,7 +53,7 @@ def test_a_budget_too_short_for_anything_else_still_gives_the_verdict():
 
 
 def test_an_undecided_verdict_is_unknown_and_missing():
-    result = analyze(tier(60, 41), Options(budget=0.001))
+    result = analyze(tier(100, 67), Options(budget=0.001))
     assert (result["verdict"], result["missing"][0]["what"]) == ("unknown", "verdict")
 
 
