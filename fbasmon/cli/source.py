@@ -14,6 +14,8 @@ def load_source(source: str, settings: Settings) -> Snapshot:
         organizations=settings.organizations,
         timeout=settings.fetch_timeout,
         retries=settings.fetch_retries,
+        anchors=settings.anchors,
+        passphrase=settings.passphrase,
     )
 
 

@@ -78,6 +78,19 @@ def restrict(fbas: Fbas, keys: Iterable[str] | None = None) -> dict[str, QuorumS
     return {key: pruned(fbas[key]) for key in sorted(kept)}
 
 
+def simplified(quorum_set: QuorumSet) -> QuorumSet:
+    """Unwrap every "1 of one", as stellar-core does before it announces a set."""
+    keys, inner = list(quorum_set.validators), []
+    for part in map(simplified, quorum_set.inner):
+        if part.threshold == part.size == 1 and part.validators:
+            keys += part.validators
+        else:
+            inner.append(part)
+    if not keys and quorum_set.threshold == len(inner) == 1:
+        return inner[0]
+    return QuorumSet(quorum_set.threshold, tuple(keys), tuple(inner))
+
+
 def trust_graph(fbas: Fbas) -> dict[str, list[str]]:
     """Return the other nodes that each node lists."""
     return {key: sorted(fbas[key].listed & fbas.keys() - {key}) for key in fbas}

@@ -2,12 +2,12 @@
 
 from fbasmon.sources.formats.core_config import CoreConfig
 from fbasmon.sources.loading import load, load_core_config, load_first, load_together
-from fbasmon.sources.past import NotFoundError
+from fbasmon.sources.past import NoScanError
 from fbasmon.util.labels import label
 
 __all__ = [
     "CoreConfig",
-    "NotFoundError",
+    "NoScanError",
     "label",
     "load",
     "load_core_config",

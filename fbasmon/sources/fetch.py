@@ -16,11 +16,12 @@ import requests
 import urllib3
 
 from fbasmon import __version__
-from fbasmon.sources.past import NotFoundError
+from fbasmon.sources.past import DeniedError, NoScanError, NotFoundError
 from fbasmon.util import limits
 from fbasmon.util.deadline import start
 from fbasmon.util.errors import SourceError
 from fbasmon.util.text import plural
+from fbasmon.util.urls import scheme
 
 _HEADERS = {
     "User-Agent": f"fbasmon/{__version__}",
@@ -32,6 +33,7 @@ _CONNECT_SECONDS = 5
 _FIRST_PAUSE = 0.25
 _LONGEST_PAUSE = 8
 _CHUNK = 2**16
+_NO_SCAN = b"No network found"
 _PASSING_STATUSES = frozenset({408, 425, 429, 500, 502, 503, 504, *range(520, 525)})
 _NETWORK_ERRORS = (OSError, urllib3.exceptions.HTTPError)
 
@@ -49,9 +51,14 @@ class _Session(requests.Session):
         """Hide redirects from `requests`, which reads their bodies whole, however large."""
 
 
-def fetch(url: str, *, timeout: float, retries: int) -> bytes:
-    """Return the decoded body. `timeout` covers everything, attempts and pauses included."""
-    deadline = time.monotonic() + timeout
+def fetch(url: str, *, timeout: float, retries: int, started: float | None = None) -> bytes:
+    """Return the decoded body. `timeout` covers everything, attempts and pauses included.
+
+    Several fetches share one timeout if it counts from the monotonic time `started`.
+    """
+    if scheme(url) not in ("http", "https"):
+        raise SourceError("only http and https URLs can be fetched; give a file by its path")
+    deadline = (started or time.monotonic()) + timeout
     attempts = 0
     while True:
         attempts += 1
@@ -151,9 +158,17 @@ def _check_status(response: requests.Response) -> None:
     if status in _PASSING_STATUSES:
         raise _PassingError(cause, _retry_after(response))
     if status == HTTPStatus.NOT_FOUND:
-        raise NotFoundError(f"{cause}; check the address")
-    denied = status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN)
-    raise SourceError(f"{cause}; check the {'credentials' if denied else 'address'}")
+        kind = NoScanError if _NO_SCAN in _start_of_body(response) else NotFoundError
+        raise kind(f"{cause}; check the address")
+    if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
+        raise DeniedError(f"{cause}; check the credentials")
+    raise SourceError(f"{cause}; check the address")
+
+
+def _start_of_body(response: requests.Response) -> bytes:
+    with suppress(*_NETWORK_ERRORS):
+        return response.raw.read(2 * len(_NO_SCAN), decode_content=True)
+    return b""
 
 
 def _retry_after(response: requests.Response) -> float:

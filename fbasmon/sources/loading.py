@@ -1,8 +1,9 @@
 """From the name of a source to its snapshot."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
+from functools import partial
 
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.sources import past
@@ -10,6 +11,7 @@ from fbasmon.sources.configurations import load_configurations, names_configurat
 from fbasmon.sources.formats.core_config import CoreConfig
 from fbasmon.sources.formats.detect import read_configuration, read_organization_list, read_snapshot
 from fbasmon.sources.formats.organizations import with_organizations
+from fbasmon.util.decoding import unpacked
 from fbasmon.util.errors import SourceError
 from fbasmon.util.labels import Source, label
 from fbasmon.util.reading import labelled, parse, read_file
@@ -23,12 +25,15 @@ def load(
     at: datetime | None = None,
     timeout: float = 60,
     retries: int = 3,
+    anchors: Collection[str] = (),
+    passphrase: str | None = None,
 ) -> Snapshot:
     """Return the network in a file, at a URL or, for `-`, on standard input.
 
     `organizations` is a second source that names and groups the nodes. `at` asks Radar's `/v1` for
     its newest scan up to that time. `timeout` is the seconds that one URL may take, `retries`
-    included. Every failure is a `SourceError`.
+    included. `anchors` and `passphrase` say whose signatures to believe in an archive's checkpoint.
+    Every failure is a `SourceError`.
     """
     if at is None and names_configurations(source):
         return load_together(
@@ -36,7 +41,8 @@ def load(
         )
     with labelled(source):
         asked = past.time_asked(source, at)
-        snapshot = parse(source, _read(source, asked, timeout, retries), read_snapshot)
+        signed = partial(_read_checkpoint, anchors=anchors, passphrase=passphrase)
+        snapshot = parse(source, _read(source, asked, timeout, retries), read_snapshot, signed)
         # A node list has no time. Someone who wrote `?at=` into its URL takes it on trust.
         if asked and (at or snapshot.time):
             past.check_time(snapshot, asked)
@@ -87,13 +93,13 @@ def load_first(
             )
         except SourceError as error:
             failures.append(str(error))
-            absent &= isinstance(error, past.NotFoundError)
+            absent &= isinstance(error, past.NoScanError)
         else:
             return snapshot, label(source)
     if not failures:
         raise SourceError("no source is set; give --source")
     message = ". Then ".join(dict.fromkeys(failures))
-    raise past.NotFoundError(message) if absent else SourceError(message)
+    raise past.NoScanError(message) if absent else SourceError(message)
 
 
 def load_core_config(path: Source, *, own_key: str | None = None) -> CoreConfig:
@@ -102,11 +108,21 @@ def load_core_config(path: Source, *, own_key: str | None = None) -> CoreConfig:
         return parse(path, read_file(path), lambda text: read_configuration(text, own_key))
 
 
+def _read_checkpoint(
+    data: bytes, anchors: Collection[str], passphrase: str | None
+) -> Snapshot | None:
+    # It starts with a length whose top bit is set, and a small number. No text starts like that.
+    start = unpacked(data, 8)
+    if start < b"\x80" or start[4:7] != bytes(3):
+        return None
+    from fbasmon.sources.archives.lone_file import read_lone_checkpoint
+
+    return read_lone_checkpoint(data, anchors, passphrase)
+
+
 def _read(source: Source, at: datetime | None, timeout: float, retries: int) -> bytes:
     if scheme(source) is None:
         return read_file(source)
-    if scheme(source) not in ("http", "https"):
-        raise SourceError("only http and https URLs can be fetched; give a file by its path")
     from fbasmon.sources.fetch import fetch
 
     url = os.fspath(source).strip()

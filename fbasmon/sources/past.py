@@ -17,7 +17,15 @@ from fbasmon.util.urls import scheme
 
 
 class NotFoundError(SourceError):
-    """HTTP 404, which is also Radar's answer for a time before its first scan."""
+    """HTTP 404."""
+
+
+class NoScanError(NotFoundError):
+    """Radar's 404 for a time before its first scan. While it starts, it gives another."""
+
+
+class DeniedError(SourceError):
+    """HTTP 401 or 403."""
 
 
 def time_asked(source: Source, at: datetime | None) -> datetime | None:

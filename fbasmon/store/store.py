@@ -21,6 +21,7 @@ from fbasmon.store.records import Record
 from fbasmon.store.results import Results, question
 from fbasmon.store.snapshots import Snapshots
 from fbasmon.store.state import load_state, save_state
+from fbasmon.store.statements import Statements
 from fbasmon.store.timeline import SECOND, RunFile, Timeline
 from fbasmon.util.codec import from_json, to_json
 from fbasmon.util.errors import StoreError
@@ -42,6 +43,7 @@ class Store:
         self._timeline = Timeline(documents)
         self._snapshots = Snapshots(documents)
         self._results = Results(documents)
+        self.statements = Statements(documents)
         self._demo = self._runs_are_demo()
 
     @classmethod

@@ -1,12 +1,15 @@
 """Checking every file of a store, and that each run has all that it points to."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from fbasmon.model.fbas import simplified
+from fbasmon.model.history import Run
+from fbasmon.model.snapshot import QuorumSet
 from fbasmon.store import directory
 from fbasmon.store.documents import COPY, DamageError, Documents, decode
 from fbasmon.store.results import RESULT_FILE
@@ -27,6 +30,10 @@ class Check:
     """Their ids."""
     damage: dict[str, str]
     """A sentence for each file that is damaged or missing, by its name within the store."""
+    signatures: int = 0
+    """How many signed statements were checked and found good."""
+    verified_runs: int = 0
+    """How many runs claim signed quorum sets, and have a good statement for each."""
 
 
 def verify(path: Path) -> Check:
@@ -34,12 +41,13 @@ def verify(path: Path) -> Check:
     documents = Documents(path, quiet=True)
     directory.require_store(documents)
     store = Store(documents)
-    unreadable = []
+    statements = store.statements.sound()
+    proved = {(statement.key, simplified(statement.quorum_set)) for statement in statements}
+    unreadable, verified = [], 0
     for run in store.runs():
         try:
-            store.observation(run)
-            store.details(run)
             store.reported(run)
+            verified += _is_proved(store, run, proved)
         except DamageError:
             unreadable.append(run.id)
     # No run leads to a result that is only remembered, or to a file that a copy has replaced.
@@ -53,7 +61,29 @@ def verify(path: Path) -> Check:
     for name, _ in _matching(documents, "state", _STATE_FILE):
         with suppress(DamageError):
             documents.read(name, parse_state)
-    return Check(store.run_count(), tuple(unreadable), dict(sorted(documents.damage.items())))
+    return Check(
+        store.run_count(),
+        tuple(unreadable),
+        dict(sorted(documents.damage.items())),
+        len(statements),
+        verified,
+    )
+
+
+def _is_proved(store: Store, run: Run, proved: Set[tuple[str, QuorumSet]]) -> bool:
+    """Whether the run was verified, and its signers really signed the quorum sets that it has."""
+    nodes, verification = store.observation(run).snapshot.by_key, store.details(run).verification
+    signers = (*verification.confirmed, *verification.contradicted)
+    lacking = [
+        (key, quorum_set)
+        for key in signers
+        if key in nodes and (quorum_set := nodes[key].quorum_set)
+        if (key, simplified(quorum_set)) not in proved
+    ]
+    for key, quorum_set in lacking:
+        problem = f"is missing, so no signature bears out that quorum set in run {run.id}"
+        store.statements.report_lacking(key, quorum_set, problem)
+    return bool(signers) and not lacking
 
 
 def _matching(

@@ -60,8 +60,8 @@ def read_limited(stream: IO[bytes] | io.BufferedIOBase) -> bytes:
 
 def decode(data: bytes) -> Decoded:
     """Return the text in these bytes, unpacked, with no byte-order mark and `\\n` ending lines."""
-    if data.startswith(_GZIP):
-        data = _gunzip(data)
+    data = unpacked(data, limits.MAX_BYTES + 1)
+    limits.check_bytes(len(data))
     for magic, archive in _OTHER_ARCHIVES.items():
         if data.startswith(magic):
             raise SourceError(f"this is a {archive} archive; unpack it first")
@@ -73,10 +73,13 @@ def decode(data: bytes) -> Decoded:
     return Decoded(text.replace("\r\n", "\n").replace("\r", "\n"), guess)
 
 
-def _gunzip(data: bytes) -> bytes:
+def unpacked(data: bytes, most: int) -> bytes:
+    """Return the first bytes of the data, or of what it unpacks to if it is gzipped."""
+    if not data.startswith(_GZIP):
+        return data[:most]
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            return read_limited(stream)
+            return stream.read(most)
     except (OSError, EOFError, zlib.error):
         raise SourceError("the gzip data is truncated or damaged; get it again") from None
 

@@ -30,8 +30,15 @@ def labelled(source: Source) -> Iterator[None]:
         raise type(error)(f"{label(source)}: {error}") from None
 
 
-def parse(source: Source, data: bytes, reader: Callable[[str], _T]) -> _T:
-    """Return what the reader makes of the text in these bytes."""
+def parse(
+    source: Source,
+    data: bytes,
+    reader: Callable[[str], _T],
+    binary_reader: Callable[[bytes], _T | None] | None = None,
+) -> _T:
+    """Return what the reader makes of the text in these bytes, unless the other knows them."""
+    if binary_reader and (found := binary_reader(data)) is not None:
+        return found
     text, guess = decode(data)
     del data  # up to 64 MB that parsing can use
     parsed = reader(text)

@@ -32,7 +32,17 @@ def public_key_of(seed: str) -> str | None:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
     public = Ed25519PrivateKey.from_private_bytes(private).public_key()
-    return _encode(_PUBLIC, public.public_bytes_raw())
+    return public_key_text(public.public_bytes_raw())
+
+
+def public_key_text(key: bytes) -> str:
+    """Return the `G…` form of a key's 32 bytes."""
+    return _encode(_PUBLIC, key)
+
+
+def public_key_bytes(text: str) -> bytes | None:
+    """Return the 32 bytes of a `G…` key, or None if it does not decode."""
+    return _decode(_PUBLIC, text)
 
 
 def _encode(version: int, key: bytes) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime, timedelta
+from time import time_ns
 
 from fbasmon.util.errors import UsageError
 
@@ -18,6 +19,8 @@ _NUMBER = r"\d{1,12}(?:\.\d+)?"
 _PART = rf"({_NUMBER}) *([A-Za-z]+) *"
 _LONGEST = timedelta(days=3660)
 
+CLOCK_SKEW = timedelta(hours=1)
+"""How far ahead of the clock a time can be and still be believed."""
 INTERVAL = "an interval such as 90s, 15m, 1h, 1d or 2w"
 
 
@@ -55,6 +58,8 @@ def read_time(text: str) -> datetime | None:
 
 def parse_time(text: str) -> datetime:
     """Read a time that a person typed, to the second."""
+    if text.strip().lower() == "now":
+        return clock()
     if time := read_time(text.strip().upper()):
         return whole_second(time)
     raise UsageError("Expected a time such as 2025-11-13 or 2025-11-13T09:30:00Z.")
@@ -72,4 +77,4 @@ def time_text(time: datetime) -> str:
 
 def clock() -> datetime:
     """Return the present, to the second."""
-    return whole_second(datetime.now(UTC))
+    return datetime.fromtimestamp(time_ns() // 10**9, UTC)

@@ -148,7 +148,7 @@ class Scans:
             if self._is_stored(store, step):
                 return True
             self._probed[step] = self._ask(step)
-            return not isinstance(self._probed[step], sources.NotFoundError)
+            return not isinstance(self._probed[step], sources.NoScanError)
 
         return 0 if has_started(0) else bisect_left(range(len(self)), True, lo=1, key=has_started)
 

@@ -15,7 +15,7 @@ def command(
     config: options.Config = None,
     as_json: options.Json = False,
 ) -> None:
-    """Check every file of the store, and name those that are damaged. Changes nothing."""
+    """Check every file and signature in the store, and name what is damaged. Changes nothing."""
     settings = load_settings(config, data=data, site=site)
     found = verify(settings.data)
     runs = plural(found.runs, "run")
@@ -25,6 +25,11 @@ def command(
         print(*found.damage.values(), sep="\n")
     else:
         print(plain(f"The store in {settings.data} is sound: {runs}."))
+        if found.signatures:
+            print(
+                f"Its {plural(found.signatures, 'signature')} checked out, "
+                f"for the signed quorum sets in {plural(found.verified_runs, 'run')}."
+            )
     if found.damage:
         raise StoreError(
             f"{plural(len(found.damage), 'file')} damaged or missing; "

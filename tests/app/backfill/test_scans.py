@@ -16,6 +16,7 @@ from tests.support import COMMAND, fbasmon, radar_nodes
 
 SCANS = ["2023-12-31T23:58:00Z", "2024-01-01T23:57:00Z", "2024-01-04T00:00:00Z"]
 IDS = ["20231231T235800Z", "20240101T235700Z", "20240104T000000Z"]
+NO_SCAN = Reply("No network found", status=404)
 
 
 def asked(request):
@@ -25,7 +26,7 @@ def asked(request):
 def radar(request):
     """The newest scan at or before the time that was asked for."""
     scan = max((time for time in SCANS if time <= asked(request)), default=None)
-    return Reply({"time": scan, "nodes": radar_nodes(network())}) if scan else Reply(status=404)
+    return Reply({"time": scan, "nodes": radar_nodes(network())}) if scan else NO_SCAN
 
 
 def arguments(server, since="2024-01-01", pause=0):
@@ -88,7 +89,7 @@ def test_the_years_before_the_sources_first_scan_cost_few_requests_and_are_no_fa
 
 
 def test_an_address_that_has_no_scan_at_all_is_a_failure(tmp_path):
-    with HttpServer(Reply(status=404)) as server:
+    with HttpServer(NO_SCAN) as server:
         done = fbasmon(*arguments(server, since="2020-01-01"), cwd=tmp_path)
 
     assert done.returncode == 1

@@ -1,5 +1,6 @@
 """A whole configuration: who the node is, whom it names, and which form decides its set."""
 
+from fbasmon.model.fbas import simplified
 from fbasmon.model.snapshot import DataWarning, Node, QuorumSet
 from fbasmon.sources.formats.core_config.aliases import KEY_LISTS, Aliases, is_key_of_2015
 from fbasmon.sources.formats.core_config.automatic import (
@@ -33,7 +34,7 @@ def read_core_config(text: str, own_key: str | None = None) -> CoreConfig:
         validators += own.entries(validators, qualities)
     if validators:
         strict = checks_high_quality(settings)
-        generated = _simplified(generate(validators, own.unknown_in, strict=strict))
+        generated = simplified(generate(validators, own.unknown_in, strict=strict))
     written = read_legacy(legacy, aliases) if legacy else generated
     if written is None:
         raise SourceError("there is no quorum set here; add [[VALIDATORS]] or [QUORUM_SET]")
@@ -56,7 +57,7 @@ def read_core_config(text: str, own_key: str | None = None) -> CoreConfig:
     if found:
         message = f"stellar-core would refuse to start with this file: {'; '.join(found)}."
         warnings.append(DataWarning("refused-by-core", message))
-    announced = _simplified(written)
+    announced = simplified(written)
     return CoreConfig(
         announced,
         tuple(map(node, sorted(keys))),
@@ -66,16 +67,3 @@ def read_core_config(text: str, own_key: str | None = None) -> CoreConfig:
         votes=own.votes,
         passphrase=settings.text("NETWORK_PASSPHRASE"),
     )
-
-
-def _simplified(quorum_set: QuorumSet) -> QuorumSet:
-    """Unwrap every "1 of one", as stellar-core does before it announces a set."""
-    keys, inner = list(quorum_set.validators), []
-    for part in map(_simplified, quorum_set.inner):
-        if part.size == 1 and part.validators:
-            keys += part.validators
-        else:
-            inner.append(part)
-    if not keys and len(inner) == 1:
-        return inner[0]
-    return QuorumSet(quorum_set.threshold, tuple(keys), tuple(inner))

@@ -1,0 +1,5 @@
+"""Quorum sets as validators signed them, from their history archives.
+
+`reading` fetches checkpoints, `signatures` checks them, `evidence` decides what to believe, and
+`merging` makes a run's snapshot of that. `search` finds the checkpoints of the past.
+"""
