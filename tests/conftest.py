@@ -10,6 +10,8 @@ from fbasmon.engine.cache import ResultCache
 from tests.alerts.networks import Monitor, analyze_here
 from tests.support import SHARED
 
+pytest_plugins = ["tests.tripwire"]
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]
 )

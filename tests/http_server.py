@@ -105,7 +105,7 @@ class _Handler(BaseHTTPRequestHandler):
         with suppress(ConnectionError):  # the client may give up first
             self.server.owner._answer(request, self.wfile)
 
-    do_GET = do_POST = do_PUT = do_HEAD = _serve
+    do_GET = do_POST = do_PUT = do_HEAD = do_CONNECT = _serve
 
     def log_message(self, *_):
         pass

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import astuple
-from functools import partial
+from functools import lru_cache, partial
 
 from fbasmon.model.fbas import simplified
 from fbasmon.model.snapshot import QuorumSet
@@ -27,6 +27,7 @@ _FILE = re.compile(
 )
 
 
+@lru_cache(maxsize=256)
 def set_checksum(quorum_set: QuorumSet) -> str:
     """Return what stands for a quorum set in a file's name, however the set is written."""
     return checksum(astuple(simplified(quorum_set)), 32)

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from fbasmon.model.fbas import simplified
 from fbasmon.model.history import Run
-from fbasmon.model.snapshot import QuorumSet
 from fbasmon.store import directory
 from fbasmon.store.documents import COPY, DamageError, Documents, decode
 from fbasmon.store.results import RESULT_FILE
 from fbasmon.store.state import parse_state
+from fbasmon.store.statements import set_checksum
 from fbasmon.store.store import Store
 from fbasmon.store.timeline import Timeline, run_files
 
@@ -42,7 +41,7 @@ def verify(path: Path) -> Check:
     directory.require_store(documents)
     store = Store(documents)
     statements = store.statements.sound()
-    proved = {(statement.key, simplified(statement.quorum_set)) for statement in statements}
+    proved = {(statement.key, set_checksum(statement.quorum_set)) for statement in statements}
     unreadable, verified = [], 0
     for run in store.runs():
         try:
@@ -70,7 +69,7 @@ def verify(path: Path) -> Check:
     )
 
 
-def _is_proved(store: Store, run: Run, proved: Set[tuple[str, QuorumSet]]) -> bool:
+def _is_proved(store: Store, run: Run, proved: Set[tuple[str, str]]) -> bool:
     """Whether the run was verified, and its signers really signed the quorum sets that it has."""
     nodes, verification = store.observation(run).snapshot.by_key, store.details(run).verification
     signers = (*verification.confirmed, *verification.contradicted)
@@ -78,7 +77,7 @@ def _is_proved(store: Store, run: Run, proved: Set[tuple[str, QuorumSet]]) -> bo
         (key, quorum_set)
         for key in signers
         if key in nodes and (quorum_set := nodes[key].quorum_set)
-        if (key, simplified(quorum_set)) not in proved
+        if (key, set_checksum(quorum_set)) not in proved
     ]
     for key, quorum_set in lacking:
         problem = f"is missing, so no signature bears out that quorum set in run {run.id}"
