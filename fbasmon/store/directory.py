@@ -14,7 +14,7 @@ from fbasmon.util.files import TEMPORARY
 FORMAT = 1
 MARKER = "fbasmon-store.json"
 LOCK_WAIT = 300.0
-"""Seconds: enough for another run to fetch and to use all of the default budget."""
+"""Seconds: enough for another run to use all of the default budget."""
 
 _DIRECTORIES = ("runs", "snapshots", "results", "state", "statements")
 _log = logging.getLogger(__name__)
@@ -52,20 +52,21 @@ def _parse_marker(data: bytes) -> float:
 
 @contextmanager
 def locked(documents: Documents, wait: float) -> Iterator[None]:
-    """Be the only writer, and create the store if there is none."""
-    _check_room(documents)
+    """Be the only writer, and create the store if there is none. `check_room` comes first."""
     scratch = documents.root / SCRATCH
     with ExitStack() as stack:
         try:
             scratch.mkdir(parents=True, exist_ok=True)
-            stack.enter_context(_lock(scratch / "lock", wait))
+            # A writer that waits holds the queue, so one that has just finished cannot cut in.
+            with _lock(scratch / "queue", wait):
+                stack.enter_context(_lock(scratch / "lock", wait))
             for leftover in scratch.glob(TEMPORARY):
                 leftover.unlink()
         except OSError as error:
             raise cannot_write(documents.root, error) from None
         stack.callback(setattr, documents, "writable", False)
         documents.writable = True
-        _check_room(documents)  # The writer that we waited for may have been a newer fbasmon.
+        check_room(documents)  # The writer that we waited for may have been a newer fbasmon.
         if not documents.exists(f"{SCRATCH}/.gitignore"):
             documents.write(f"{SCRATCH}/.gitignore", b"*\n")
         if not documents.exists(MARKER):
@@ -73,7 +74,7 @@ def locked(documents: Documents, wait: float) -> Iterator[None]:
         yield
 
 
-def _check_room(documents: Documents) -> None:
+def check_room(documents: Documents) -> None:
     """A store may sit beside other files, but never takes over a directory of theirs."""
     # Listed before the marker is looked for, since another first run writes the marker first.
     taken = [name for name in _DIRECTORIES if documents.names(name)]

@@ -28,6 +28,10 @@ class DamageError(StoreError):
     """A stored file cannot be used."""
 
 
+class GoneError(DamageError):
+    """A writer has removed a run's file since it was listed."""
+
+
 class ChecksumError(ValueError):
     """A file parses, but is not what was written."""
 
@@ -75,7 +79,7 @@ class Documents:
     def names(self, directory: str) -> list[str]:
         """Return the sorted names in a directory, which need not exist: git keeps no empty one."""
         try:
-            return sorted(entry.name for entry in (self.root / directory).iterdir())
+            return sorted(os.listdir(self.root / directory))  # noqa: PTH208 (several times faster)
         except (FileNotFoundError, NotADirectoryError):
             return []
         except OSError as error:
@@ -88,11 +92,16 @@ class Documents:
         # `Path.exists` raises if a directory is closed to us. Listing it gives the clear error.
         return os.path.lexists(self.root / name)
 
-    def read(self, name: str, parse: Callable[[bytes], T]) -> T:
-        """Return what `parse` makes of the file, or name it as damaged and raise `DamageError`."""
+    def read(self, name: str, parse: Callable[[bytes], T], *, may_go: bool = False) -> T:
+        """Return what `parse` makes of the file, or name it as damaged and raise `DamageError`.
+
+        A file that `may_go` is one that a writer can remove. That raises `GoneError` in silence.
+        """
         try:
             return parse((self.root / name).read_bytes())
         except FileNotFoundError:
+            if may_go and not self.exists(name):
+                raise GoneError(f"{self.root / name} has just been removed. Try again.") from None
             problem = "is missing"
         except OSError as error:
             problem = f"cannot be read ({error.strerror})"
@@ -153,6 +162,14 @@ class Documents:
             write_atomically(self.root / name, data, scratch=self.root / SCRATCH)
         except OSError as error:
             raise cannot_write(self.root / name, error) from None
+
+    def move(self, name: str, new_name: str) -> None:
+        """Rename a file."""
+        try:
+            (self.root / new_name).parent.mkdir(parents=True, exist_ok=True)
+            (self.root / name).replace(self.root / new_name)
+        except OSError as error:
+            raise cannot_write(self.root / new_name, error) from None
 
     def remove(self, name: str) -> None:
         """Delete a file that another has replaced."""

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from secrets import token_hex
+from typing import TypeVar
+
+from msgspec import Struct
 
 from fbasmon.model.events import Alert
 from fbasmon.model.history import Observation, OpenAlert, Run, RunDetails
@@ -22,7 +25,7 @@ from fbasmon.store.results import Results, question
 from fbasmon.store.snapshots import Snapshots
 from fbasmon.store.state import load_state, save_state
 from fbasmon.store.statements import Statements
-from fbasmon.store.timeline import SECOND, RunFile, Timeline
+from fbasmon.store.timeline import FORGOTTEN, RUNS, SECOND, RunFile, Timeline
 from fbasmon.util.codec import from_json, to_json
 from fbasmon.util.errors import StoreError
 from fbasmon.util.times import read_time, time_text, whole_second
@@ -30,6 +33,12 @@ from fbasmon.util.times import read_time, time_text, whole_second
 _IDENTITY = "identity"
 _RECENT_RUNS = 48
 """How far back to look for the same outage. Nodes that flap come back to the same few."""
+T = TypeVar("T")
+
+
+class _Identity(Struct, omit_defaults=True):
+    network: str | None = None
+    id: str | None = None
 
 
 class Store:
@@ -38,13 +47,16 @@ class Store:
     Each damaged file that is met is named once, as a logged warning, and left alone.
     """
 
-    def __init__(self, documents: Documents) -> None:
+    def __init__(
+        self, documents: Documents, *, demo: bool | None = None, until: datetime | None = None
+    ) -> None:
         self._documents = documents
-        self._timeline = Timeline(documents)
         self._snapshots = Snapshots(documents)
         self._results = Results(documents)
         self.statements = Statements(documents)
-        self._demo = self._runs_are_demo()
+        self._demo = demo
+        self._until = until
+        self._timeline = Timeline(documents, until=until)
 
     @classmethod
     def open(cls, path: Path) -> Store:
@@ -54,41 +66,82 @@ class Store:
         return cls(documents)
 
     @classmethod
-    @contextmanager
+    def at(cls, path: Path, *, demo: bool = False, until: datetime | None = None) -> Store:
+        """Open a store that need not exist yet, to write to it while it is `locked`.
+
+        Runs later than `until` are left out, and listed by `future_runs`.
+        """
+        documents = Documents(Path(path))
+        directory.check_room(documents)
+        return cls(documents, demo=demo, until=until)
+
+    @classmethod
     def writing(
         cls, path: Path, *, demo: bool = False, wait: float = directory.LOCK_WAIT
-    ) -> Iterator[Store]:
+    ) -> AbstractContextManager[Store]:
         """Open or create a store as its only writer, waiting `wait` seconds for another."""
-        documents = Documents(Path(path))
-        with directory.locked(documents, wait):
-            store = cls(documents)
-            if store._demo not in (None, demo):
-                held, new = ("real runs", "the demo") if demo else ("demo runs", "real runs")
+        return cls.at(path, demo=demo).locked(wait)
+
+    @contextmanager
+    def locked(self, wait: float = directory.LOCK_WAIT) -> Iterator[Store]:
+        """Be the only writer for a while, and see what others have written meanwhile."""
+        with directory.locked(self._documents, wait):
+            if not self._timeline.is_current():
+                self._timeline = Timeline(self._documents, until=self._until)
+            if self._runs_are_demo() not in (None, self.demo):
+                held, new = ("real runs", "the demo") if self.demo else ("demo runs", "real runs")
                 raise StoreError(
-                    f"The store in {path} holds {held}, and cannot also take {new}. "
-                    "Choose another directory with --data."
+                    f"The store in {self._documents.root} holds {held}, and cannot also take "
+                    f"{new}. Choose another directory with --data."
                 )
-            store._demo = demo
-            yield store
+            yield self
 
     @property
     def demo(self) -> bool:
         """Whether the runs are invented."""
-        return bool(self._demo)
+        if self._demo is None:
+            self._demo = bool(self._runs_are_demo())
+        return self._demo
+
+    def _runs_are_demo(self) -> bool | None:
+        newest = self._timeline.sound([*self._timeline.files, *self._timeline.future][::-1])
+        return next((record["demo"] for _, record in newest), None)
 
     @property
     def network(self) -> str | None:
         """The network's passphrase, or `None` if the store has not recorded it yet."""
-        return self.state(_IDENTITY).get("network")
+        return self.state(_IDENTITY, _Identity).network
 
     @property
     def id(self) -> str | None:
         """What tells this store from others, or `None` if it began without such a thing."""
-        return self.state(_IDENTITY).get("id")
+        return self.state(_IDENTITY, _Identity).id
 
-    def _runs_are_demo(self) -> bool | None:
-        newest = self._timeline.sound(self._timeline.files[::-1])
-        return next((record["demo"] for _, record in newest), None)
+    def follow(self, network: str) -> None:
+        """Record the network's passphrase. A store with no past gets its id too."""
+        known = self.state(_IDENTITY, _Identity)
+        is_new = not (known.network or self._documents.names(RUNS))
+        self.save_state(_IDENTITY, _Identity(network, token_hex(8) if is_new else known.id))
+
+    def future_runs(self) -> Sequence[Run]:
+        """The runs that `until` leaves out."""
+        return [file.run for file in self._timeline.future]
+
+    def forgotten(self) -> Sequence[Run]:
+        """The runs that `forget` has moved out of the history, oldest first."""
+        return [file.run for file in Timeline(self._documents, FORGOTTEN).files]
+
+    def forget(self, runs: Sequence[Run]) -> None:
+        """Move runs out of the history. All that they point to stays."""
+        for run in runs:
+            self._timeline.move(run, FORGOTTEN)
+
+    def restore(self, runs: Sequence[Run]) -> None:
+        """Put forgotten runs back."""
+        forgotten = Timeline(self._documents, FORGOTTEN)
+        for run in runs:
+            forgotten.move(run, RUNS)
+        self._timeline = Timeline(self._documents, until=self._until)
 
     def runs(self) -> Sequence[Run]:
         """Every run, oldest first, including any that is damaged."""
@@ -250,14 +303,14 @@ class Store:
             **records.encode_details(details, packer),
         }
 
-    def state(self, name: str) -> dict[str, Any]:
-        """A small document that an earlier run saved; `{}` if it is absent or damaged."""
-        return load_state(self._documents, self._state_name(name))
+    def state(self, name: str, kind: type[T]) -> T:
+        """What an earlier run saved under a name; the defaults if that is absent or damaged."""
+        return from_json(kind, load_state(self._documents, self._state_name(name)))
 
-    def save_state(self, name: str, value: Mapping[str, Any]) -> None:
-        """Replace a small JSON document."""
+    def save_state(self, name: str, value: object) -> None:
+        """Replace a small document."""
         after = max((file.parts["id"] for file in self._timeline.files[-1:]), default="")
-        save_state(self._documents, self._state_name(name), value, after)
+        save_state(self._documents, self._state_name(name), to_json(value), after)
 
     def _state_name(self, name: str) -> str:
         # A store with no run yet can become either kind, and must not inherit the other's state.
@@ -267,7 +320,7 @@ class Store:
         """The conditions that are open now."""
         return [
             OpenAlert(from_json(Alert, alert), datetime.fromisoformat(alert["since"]))
-            for alert in self.state("open").get("alerts", ())
+            for alert in self.state("open", dict).get("alerts", ())
         ]
 
     def save_open_alerts(self, alerts: Sequence[OpenAlert]) -> None:

@@ -16,10 +16,11 @@ from operator import attrgetter
 
 from fbasmon.model.history import Run
 from fbasmon.store import records
-from fbasmon.store.documents import DamageError, Documents
+from fbasmon.store.documents import DamageError, Documents, GoneError
 from fbasmon.store.records import RUN_FILE, Record
 from fbasmon.util.errors import StoreError
 
+RUNS, FORGOTTEN = "runs", "forgotten"
 SECOND = timedelta(seconds=1)
 _time = attrgetter("time")
 
@@ -38,10 +39,18 @@ class RunFile:
         return Run(self.time, self.parts["digest"])
 
 
-def run_files(documents: Documents) -> list[RunFile]:
+def run_files(documents: Documents, folder: str = RUNS) -> list[RunFile]:
     """Return every run's file, damaged or not, in order."""
-    months = (f"runs/{month}" for month in documents.names("runs"))
-    files = (_run_file(month, name) for month in months for name in documents.names(month))
+    return _run_files(_listing(documents, folder))
+
+
+def _listing(documents: Documents, folder: str) -> dict[str, list[str]]:
+    months = (f"{folder}/{month}" for month in documents.names(folder))
+    return {month: documents.names(month) for month in months}
+
+
+def _run_files(listing: dict[str, list[str]]) -> list[RunFile]:
+    files = (_run_file(month, name) for month, names in listing.items() for name in names)
     return sorted(filter(None, files), key=_time)
 
 
@@ -53,17 +62,36 @@ def _run_file(directory: str, name: str) -> RunFile | None:
 
 
 class Timeline:
-    """The `runs` directory, with one run for each time."""
+    """A directory of runs, with one run for each time."""
 
-    def __init__(self, documents: Documents) -> None:
+    def __init__(
+        self, documents: Documents, folder: str = RUNS, until: datetime | None = None
+    ) -> None:
         self._documents = documents
+        self._folder = folder
+        self._until = until
+        self._listing: dict[str, list[str]] = {}
         self._repeats: dict[datetime, list[str]] = defaultdict(list)
 
-    @cached_property
+    def is_current(self) -> bool:
+        """Whether no other process has added or removed a run since they were listed."""
+        return self._listing == _listing(self._documents, self._folder)
+
+    @property
     def files(self) -> list[RunFile]:
         """One file for each run, oldest first. A run whose only file is damaged is among them."""
+        return self._present_and_future[0]
+
+    @property
+    def future(self) -> list[RunFile]:
+        """The files after `until`, which `files` leaves out."""
+        return self._present_and_future[1]
+
+    @cached_property
+    def _present_and_future(self) -> tuple[list[RunFile], list[RunFile]]:
+        self._listing = _listing(self._documents, self._folder)
         by_time: dict[datetime, list[RunFile]] = defaultdict(list)
-        for file in run_files(self._documents):
+        for file in _run_files(self._listing):
             by_time[file.time].append(file)
         for time, rivals in list(by_time.items()):
             if len(rivals) > 1:
@@ -72,7 +100,9 @@ class Timeline:
                     while other.time in by_time:
                         other.time += SECOND
                     by_time[other.time] = [other]
-        return sorted((files[0] for files in by_time.values()), key=_time)
+        files = sorted((rivals[0] for rivals in by_time.values()), key=_time)
+        end = bisect_right(files, self._until, key=_time) if self._until else len(files)
+        return files[:end], files[end:]
 
     def _distinct(self, rivals: list[RunFile]) -> list[RunFile]:
         """Sort out files with one time, as left by a merge, by damage or by a killed backfill."""
@@ -96,8 +126,16 @@ class Timeline:
         return self.files[: bisect_right(self.files, time, key=_time)]
 
     def read(self, file: RunFile) -> Record:
-        """Return the record in a file."""
-        return self._documents.read(file.name, partial(records.parse, file.parts))
+        """Return the record in a file, or in the one that a backfill has just replaced it by."""
+        try:
+            return self._documents.read(file.name, partial(records.parse, file.parts), may_go=True)
+        except GoneError:
+            month = file.name.rpartition("/")[0]
+            names = [n for n in self._documents.names(month) if n.startswith(file.parts["id"])]
+            if not (successors := _run_files({month: names})):
+                raise
+        file.name, file.parts = successors[0].name, successors[0].parts
+        return self.read(file)
 
     def file_of(self, run: Run) -> RunFile:
         """Return the file of a run."""
@@ -146,7 +184,15 @@ class Timeline:
         if replacing:
             for stale in {replacing.name, *self._repeats.pop(time, ())} - {name}:
                 self._documents.remove(stale)
+        self._listing[directory] = self._documents.names(directory)
         return planned.run
+
+    def move(self, run: Run, folder: str) -> None:
+        """Move a run to another directory of runs."""
+        file = self.file_of(run)
+        for name in (*self._repeats.pop(file.time, ()), file.name):
+            self._documents.move(name, folder + name.removeprefix(self._folder))
+        self.files.remove(file)
 
 
 def _same_run(one: Record, other: Record) -> bool:

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fbasmon.model.networks import DEFAULT_SOURCES
 from fbasmon.model.options import Options
 from fbasmon.settings import RuleSettings, Settings, load_settings, parse_interval, parse_time
 from fbasmon.settings.schema import ABOUT
 from fbasmon.settings.values import WrongValue
-from fbasmon.sources import DEFAULT_SOURCES
 from fbasmon.util.errors import UsageError
 
 

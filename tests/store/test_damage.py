@@ -52,7 +52,7 @@ def test_any_damage_is_found_and_the_store_goes_on(path, caplog, kind, harm):
     assert list(verify(path).damage) == [file.relative_to(path).as_posix()]
     with Store.writing(path) as store:
         assert store.latest().time == hour(2 if "*" in kind else 1)
-        assert store.state("alerts") == ({} if "state" in kind else {"failures": 1})
+        assert store.state("alerts", dict) == ({} if "state" in kind else {"failures": 1})
         run = add(store, hour(3), 4)
         store.save_state("alerts", {"failures": 2})
     assert caplog.text.count(file.name) == 1
@@ -60,7 +60,7 @@ def test_any_damage_is_found_and_the_store_goes_on(path, caplog, kind, harm):
     store = Store.open(path)
     assert store.latest() == run
     assert store.observation(run).result == analysed(4).result
-    assert store.state("alerts") == {"failures": 2}
+    assert store.state("alerts", dict) == {"failures": 2}
     assert file.read_bytes() == damaged
 
 

@@ -48,7 +48,7 @@ def test_two_clones_merge_and_the_later_state_counts(clones, how, ours, theirs):
     git(two, "pull", how)
 
     assert [run.time for run, _, _ in story(two)] == [hour(0), hour(1), hour(2)]
-    assert Store.open(two).state("alerts")["last"] == hour(2).isoformat()
+    assert Store.open(two).state("alerts", dict)["last"] == hour(2).isoformat()
     assert all(json.loads(file.read_bytes()) for file in two.rglob("*.json"))
     assert ".fbasmon" not in git(two, "ls-files")
 
@@ -67,13 +67,13 @@ def test_two_clones_with_different_runs_at_one_time_lose_neither(clones):
 
 def test_indenting_the_files_and_changing_their_line_ends_does_no_harm(clones, caplog):
     path = clones[0]
-    before = story(path), Store.open(path).state("alerts")
+    before = story(path), Store.open(path).state("alerts", dict)
 
     for file in path.rglob("*.json"):
         text = json.dumps(json.loads(file.read_bytes()), indent=2, ensure_ascii=False)
         file.write_text(text, encoding="utf-8-sig", newline="\r\n")
 
-    assert (story(path), Store.open(path).state("alerts")) == before
+    assert (story(path), Store.open(path).state("alerts", dict)) == before
     assert not caplog.records
 
 
@@ -154,7 +154,7 @@ def test_a_store_without_runs_takes_either_kind_but_not_its_state(tmp_path):
         store.save_state("alerts", {"failures": 1})
 
     with Store.writing(tmp_path, demo=True) as store:
-        assert store.state("alerts") == {}
+        assert store.state("alerts", dict) == {}
         add(store, hour(0))
     assert Store.open(tmp_path).demo
 

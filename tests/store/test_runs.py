@@ -127,12 +127,12 @@ def test_a_revised_run_still_knows_what_its_source_said(tmp_path):
 def test_state_and_open_alerts_outlive_the_process(tmp_path):
     alerts = [OpenAlert(NEWS.alerts[0], hour(0))]
     with Store.writing(tmp_path) as store:
-        assert (store.state("alerts"), store.open_alerts()) == ({}, [])
+        assert (store.state("alerts", dict), store.open_alerts()) == ({}, [])
         store.save_state("alerts", {"failures": 1})
         store.save_state("alerts", {"failures": 2, "keys": ("a\nb",)})
         store.save_open_alerts(alerts)
 
-    assert Store.open(tmp_path).state("alerts") == {"failures": 2, "keys": ["a\nb"]}
+    assert Store.open(tmp_path).state("alerts", dict) == {"failures": 2, "keys": ["a\nb"]}
     assert Store.open(tmp_path).open_alerts() == alerts
     with Store.writing(tmp_path) as store:
         store.save_open_alerts([])
