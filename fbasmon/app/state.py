@@ -6,6 +6,7 @@ before that, and the next run keeps or drops what was staged according to whethe
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 
 from msgspec import UNSET, Struct, UnsetType, field
@@ -15,11 +16,12 @@ from fbasmon.alerts import AlertState, Assessment
 from fbasmon.alerts.resuming import Idle, caught_up
 from fbasmon.model.events import Alert
 from fbasmon.model.history import Run, RunDetails
+from fbasmon.model.verification import Fetched
 from fbasmon.report import run_page
 from fbasmon.settings import Settings
 from fbasmon.store import Store
-from fbasmon.util.codec import from_json, to_json
 from fbasmon.util.errors import StoreError
+from fbasmon.util.times import CLOCK_SKEW, clock
 
 _NAME = "alerts"
 
@@ -41,6 +43,8 @@ class _Document(Struct):
     """The id of the run that `alerts` describes."""
     asked: datetime | UnsetType | None = UNSET
     """The time that was asked for that run."""
+    updated: datetime | UnsetType = UNSET
+    """If that run has no `dateUpdated`: the newest of the last run that had one."""
     staged: _Staged | UnsetType = UNSET
 
 
@@ -50,15 +54,36 @@ class MonitorState:
     def __init__(self, store: Store, settings: Settings) -> None:
         self._store = store
         self._settings = settings
-        document = self._document = from_json(_Document, store.state(_NAME))
+        document = self._document = store.state(_NAME, _Document)
         staged, document.staged = document.staged, UNSET
         if isinstance(staged, _Staged):
             self._recover(staged)
         self.latest = store.latest()
-        if self.latest and self.latest.id > document.run:
-            # A backfill has added later runs, or the state was lost.
-            document.alerts = caught_up(document.alerts, store, self.latest)
-            document.run, document.asked = self.latest.id, None
+        # A backfill has added later runs, the state was lost, or a `forget` was cut short.
+        if (self.latest and self.latest.id > document.run) or self._was_forgotten(document.run):
+            self._catch_up()
+
+    def _was_forgotten(self, run_id: str) -> bool:
+        is_latest = self.latest is not None and self.latest.id == run_id
+        return not is_latest and any(run.id == run_id for run in self._store.forgotten())
+
+    def follow_history(self) -> None:
+        """Take in that runs have left the history or come back. Open conditions stay open."""
+        latest, self.latest = self.latest, self._store.latest()
+        if self.latest != latest:
+            self._catch_up()
+            self._save()
+            # The next run resolves what a forgotten one raised, but the site must not show it.
+            end = self.latest.time if self.latest else None
+            shown = self._store.open_alerts()
+            self._store.save_open_alerts([held for held in shown if end and held.since <= end])
+
+    def _catch_up(self) -> None:
+        """Compare the next run with the latest one, which is not the last that was judged."""
+        document = self._document
+        document.alerts = caught_up(document.alerts, self._store, self.latest)
+        document.run = self.latest.id if self.latest else ""
+        document.asked, document.updated = None, UNSET
 
     @property
     def alerts(self) -> AlertState:
@@ -73,12 +98,26 @@ class MonitorState:
             return asked
         return self.latest.time if self.latest else None
 
-    def add(self, assessment: Assessment, source: str, asked: datetime) -> Run:
+    @property
+    def updated(self) -> datetime | None:
+        """The newest `dateUpdated` of the last run that had one."""
+        updated = self._store.reported(self.latest).updated if self.latest else None
+        updated = updated or self._document.updated or None
+        # One entry dated in the future must not turn every later list into the past.
+        return updated if updated and updated <= clock() + CLOCK_SKEW else None
+
+    def add(self, assessment: Assessment, fetched: Fetched, asked: datetime) -> Run:
         """Store a run with the state that follows from it, and owe its alerts to every target."""
         staged = _Staged(assessment.state, asked, self.latest.id if self.latest else "")
         self._document.staged = staged
+        self._document.updated = UNSET if fetched.snapshot.updated else self.updated or UNSET
         self._save()
-        details = RunDetails(source, assessment.changes, assessment.alerts, assessment.carried)
+        details = replace(
+            RunDetails.of(fetched),
+            changes=assessment.changes,
+            alerts=assessment.alerts,
+            carried=assessment.carried,
+        )
         run = self.latest = self._store.add(assessment.observation, assessment.options, details)
         self._commit(staged, run, assessment.alerts)
         self._save()
@@ -100,7 +139,7 @@ class MonitorState:
         return delivery.failures
 
     def _save(self) -> None:
-        self._store.save_state(_NAME, to_json(self._document))
+        self._store.save_state(_NAME, self._document)
 
     def _commit(self, staged: _Staged, run: Run, alerts: Sequence[Alert]) -> None:
         document = self._document

@@ -10,8 +10,8 @@ from typing import Annotated, NoReturn
 import typer
 
 from fbasmon import __version__
+from fbasmon.cli.output.warnings import warn
 from fbasmon.util.errors import FbasmonError
-from fbasmon.util.text import plain
 
 COMMANDS = (
     "run",
@@ -21,6 +21,7 @@ COMMANDS = (
     "advise",
     "backfill",
     "watch",
+    "forget",
     "render",
     "serve",
     "init",
@@ -80,5 +81,5 @@ def invoke() -> None:
 
 
 def _fail(message: str, exit_code: int) -> NoReturn:
-    print(f"fbasmon: {plain(message)}", file=sys.stderr)
+    warn(message)
     sys.exit(exit_code)

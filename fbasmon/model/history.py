@@ -98,6 +98,9 @@ class History(Protocol):
     def latest(self) -> Run | None:
         """The run with the latest time."""
 
+    def runs(self) -> Sequence[Run]:
+        """Every run, oldest first, including any that is damaged."""
+
     def run_count(self) -> int:
         """How many runs there are."""
 

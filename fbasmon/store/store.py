@@ -185,16 +185,16 @@ class Store:
         """Whether a sound run has exactly this time."""
         return bool(self._timeline.following(whole_second(time)))
 
-    def holds(self, snapshot: Snapshot, time: datetime) -> bool:
-        """Whether a run for this time has these quorum sets and states, under whatever names."""
+    def holding(self, snapshot: Snapshot, time: datetime) -> Run | None:
+        """The run for this time that has these quorum sets and states, under whatever names."""
         for file, record in self._timeline.following(whole_second(time)):
             # A live run does not keep what its source said during a data gap.
             if record["carried"] and not record["backfilled"]:
-                return True
+                return file.run
             with suppress(DamageError):
                 if _substance(self.reported(file.run)) == _substance(snapshot.without_watchers()):
-                    return True
-        return False
+                    return file.run
+        return None
 
     def observation(self, run: Run) -> Observation:
         """The run's snapshot and result, with who was validating and the live margins."""

@@ -1,6 +1,6 @@
 """Adding the past to the store. It sends nothing, and leaves open conditions to the next run."""
 
-from fbasmon.app.backfill.filling import Outcome, Progress, backfill
-from fbasmon.app.backfill.past import Archive, Files, Scans
+from fbasmon.app.backfill.filling import Outcome, Progress, backfill, fill
+from fbasmon.app.backfill.past import Files, Past, PastSource, Scans
 
-__all__ = ["Archive", "Files", "Outcome", "Progress", "Scans", "backfill"]
+__all__ = ["Files", "Outcome", "Past", "PastSource", "Progress", "Scans", "backfill", "fill"]

@@ -9,10 +9,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import Protocol
+from typing import Protocol, Self
 
 from fbasmon import sources
 from fbasmon.model.snapshot import Snapshot
+from fbasmon.model.verification import Fetched
 from fbasmon.settings import Settings
 from fbasmon.store import Store
 from fbasmon.util.errors import SourceError
@@ -27,14 +28,25 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Past:
-    """A snapshot with the time of its run."""
+    """A snapshot with the time of its run. It is also a `PastSource` of one."""
 
-    snapshot: Snapshot
+    fetched: Fetched
     time: datetime
-    source: str
+
+    @property
+    def snapshot(self) -> Snapshot:
+        """The network at that time."""
+        return self.fetched.snapshot
+
+    def __len__(self) -> int:
+        return 1
+
+    def read(self, store: Store) -> Iterator[Self | None]:
+        """Yield this, or `None` if the store has it."""
+        yield None if store.holding(self.snapshot, self.time) else self
 
 
-class Archive(Protocol):
+class PastSource(Protocol):
     """Past snapshots, read one at a time."""
 
     def __len__(self) -> int:
@@ -69,7 +81,7 @@ class Files:
             except SourceError as error:
                 yield error
             else:
-                yield None if store.holds(past.snapshot, past.time) else past
+                yield from past.read(store)
 
     def _load(self, path: Path) -> Past:
         snapshot = sources.load(
@@ -83,7 +95,7 @@ class Files:
                 f"{sources.label(path)}: it has no time and no dateUpdated; "
                 "put a date such as 2025-11-13 in its name"
             )
-        return Past(snapshot, moment, sources.label(path))
+        return Past(Fetched(snapshot, sources.label(path)), moment)
 
 
 def _files_in(path: Path) -> list[Path]:
@@ -133,8 +145,7 @@ class Scans:
                 continue
             answer = self._probed.pop(step, None) or self._ask(step)
             failures = failures + 1 if isinstance(answer, SourceError) else 0
-            known = isinstance(answer, Past) and store.holds(answer.snapshot, answer.time)
-            yield None if known else answer
+            yield from answer.read(store) if isinstance(answer, Past) else [answer]
             if failures == _FAILURES_IN_A_ROW and step + 1 < len(self):
                 yield SourceError(
                     f"Gave up after {failures} failures in a row. Repeat the command to go on."
@@ -142,7 +153,7 @@ class Scans:
                 return
 
     def _first_step(self, store: Store) -> int:
-        """Find where the source's archive starts, in few requests: until then it answers 404."""
+        """Find where the source's scans start, in few requests: until then it answers 404."""
 
         def has_started(step: int) -> bool:
             if self._is_stored(store, step):
@@ -176,4 +187,4 @@ class Scans:
             )
         except SourceError as error:
             return type(error)(f"{self._clock(step)}: {error}")
-        return Past(snapshot, snapshot.time or self._time(step), label)
+        return Past(Fetched(snapshot, label), snapshot.time or self._time(step))

@@ -8,6 +8,9 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
+
+from msgspec import Struct
 
 from fbasmon.alerts import AlertState, assess
 from fbasmon.engine.cache import ResultCache
@@ -15,44 +18,63 @@ from fbasmon.model.history import Run, RunDetails
 from fbasmon.model.verification import Fetched
 from fbasmon.settings import Settings
 from fbasmon.store import DamageError, Store
+from fbasmon.util.times import whole_second
 
 _STATE = "backfill"
 
 
+class _Owed(Struct, omit_defaults=True):
+    replay_from: datetime | None = None
+    edits: int = 0
+    """Rises with each change to the past, so that a replay notices one made beside it."""
+
+
 def owe_replay(store: Store, time: datetime) -> None:
-    """Note that the runs from this time on must be compared again."""
-    earliest = min(time.replace(microsecond=0), _owed_from(store) or time)
-    store.save_state(_STATE, {"replay_from": earliest.isoformat()})
-
-
-def _owed_from(store: Store) -> datetime | None:
-    text = store.state(_STATE).get("replay_from")
-    return datetime.fromisoformat(text) if text else None
+    """Note, in a store that is locked, that the runs from this time on must be compared again."""
+    owed = store.state(_STATE, _Owed)
+    earliest = min(whole_second(time), owed.replay_from or time)
+    store.save_state(_STATE, _Owed(earliest, owed.edits + 1))
 
 
 def replay(store: Store, settings: Settings, progress: Callable[[int, int], None]) -> None:
-    """Do the replay that is owed, if any. A live run keeps the alerts that it really raised."""
-    if not (start := _owed_from(store)):
-        return
+    """Do the replay that is owed, if any. A live run keeps the alerts that it really raised.
+
+    The store is locked only to write each run, so no scheduled run waits for long.
+    """
+    while True:
+        with store.locked():
+            owed = store.state(_STATE, _Owed)
+        if not owed.replay_from:
+            return
+        for revise in _revisions(store, settings, owed.replay_from, progress):
+            with store.locked():
+                if store.state(_STATE, _Owed) != owed:
+                    break
+                revise()
+
+
+def _revisions(
+    store: Store, settings: Settings, start: datetime, progress: Callable[[int, int], None]
+) -> Iterator[Callable[[], object]]:
+    """Yield each write that the replay takes. The last notes that it is done."""
     story = _story(store)
-    state, cache = AlertState(), ResultCache(store)
+    state, analyze = AlertState(), ResultCache(store).analyze
     after_backfilled = False
     for done, (run, details) in enumerate(story):
         progress(done, len(story))
-        with suppress(DamageError):
-            step = assess(
-                state, Fetched(store.reported(run)), run.time, settings, store, cache.analyze
-            )
-            state = step.state
-            found = replace(details, changes=tuple(step.changes))
-            if run.time >= start and details.backfilled:
-                found = replace(found, alerts=tuple(step.alerts), carried=tuple(step.carried))
-                store.revise(run, step.observation, step.options, found)
-            elif run.time >= start and after_backfilled:
-                store.revise_details(run, found)
-            after_backfilled = details.backfilled
+        try:
+            found = assess(state, Fetched(store.reported(run)), run.time, settings, store, analyze)
+        except DamageError:  # the store has named the file
+            continue
+        state, revised = found.state, replace(details, changes=found.changes)
+        if run.time >= start and details.backfilled:
+            revised = replace(revised, alerts=found.alerts, carried=found.carried)
+            yield partial(store.revise, run, found.observation, found.options, revised)
+        elif run.time >= start and after_backfilled:
+            yield partial(store.revise_details, run, revised)
+        after_backfilled = details.backfilled
     progress(len(story), len(story))
-    store.save_state(_STATE, {})
+    yield partial(store.save_state, _STATE, _Owed())
 
 
 def _story(store: Store) -> list[tuple[Run, RunDetails]]:

@@ -18,7 +18,7 @@ from fbasmon.util.text import plain, plural
 from fbasmon.util.urls import scheme
 
 if TYPE_CHECKING:
-    from fbasmon.app.backfill import Archive, Progress
+    from fbasmon.app.backfill import PastSource, Progress
 
 T = TypeVar("T")
 
@@ -59,7 +59,7 @@ def command(
     anchor: options.Anchor = None,
     config: options.Config = None,
 ) -> None:
-    """Add the past to the store, from files or from the source's archive. Sends nothing."""
+    """Add the past to the store, from files or from the source. Sends nothing."""
     from fbasmon.app.backfill import Files, backfill
 
     if bool(files) == bool(since) or (files and (until or every or source)):
@@ -78,12 +78,10 @@ def command(
         memory=memory,
         anchors=anchor,
     )
-    archive = (
-        _scans(settings, since, until, every, pause) if since else Files(files or (), settings)
-    )
+    past = _scans(settings, since, until, every, pause) if since else Files(files or (), settings)
     try:
         with _progress_bars() as progress:
-            outcome = backfill(archive, settings, jobs=jobs, progress=progress)
+            outcome = backfill(past, settings, jobs=jobs, progress=progress)
     except KeyboardInterrupt:
         print("fbasmon: Interrupted. Repeat the command to go on from here.", file=sys.stderr)
         raise
@@ -98,7 +96,7 @@ def command(
 
 def _scans(
     settings: Settings, since: str, until: str | None, every: str | None, pause: float
-) -> Archive:
+) -> PastSource:
     from fbasmon.app.backfill import Scans
 
     now = datetime.now(UTC)

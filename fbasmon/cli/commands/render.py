@@ -12,9 +12,8 @@ def command(
     config: options.Config = None,
 ) -> None:
     """Build the site again from the store, without fetching or analysing."""
-    from fbasmon.report import republish
-    from fbasmon.store import Store
+    from fbasmon.app.publish import rebuild
 
     settings = load_settings(config, data=data, site=site, site_url=site_url)
-    store = republish(lambda: Store.open(settings.data), settings.site, settings)
-    print(plain(f"Built {settings.site / 'index.html'} from {plural(store.run_count(), 'run')}."))
+    runs = rebuild(settings)
+    print(plain(f"Built {settings.site / 'index.html'} from {plural(runs, 'run')}."))

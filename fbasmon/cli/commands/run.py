@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from datetime import datetime
 from typing import TYPE_CHECKING
 
@@ -12,15 +11,15 @@ from fbasmon.cli import options
 from fbasmon.cli.output import events
 from fbasmon.cli.output.progress import status
 from fbasmon.cli.output.result import print_summary
+from fbasmon.cli.output.warnings import warn
 from fbasmon.model.history import Observation
 from fbasmon.settings import Settings, load_settings, parse_time
 from fbasmon.settings.values import ARCHIVES
 from fbasmon.util.errors import FbasmonError, UsageError
-from fbasmon.util.text import plain
 
 if TYPE_CHECKING:
     from fbasmon.alerts import Assessment
-    from fbasmon.app.run import Outcome
+    from fbasmon.app.outcome import Outcome
 
 
 def command(
@@ -73,48 +72,48 @@ def command(
 
 def execute(settings: Settings, *, time: datetime | None, demo: bool, as_json: bool) -> int:
     """Do one run, print what came of it, and return the exit code."""
-    from fbasmon.app import demo as demo_run
-    from fbasmon.app import run as monitor
     from fbasmon.notify import github
 
     story: list[Assessment] = []
     try:
         with status() as progress:
             if demo:
-                story, outcome = demo_run.play(settings, end=time, progress=progress)
+                from fbasmon.app.demo import play
+
+                story, outcome = play(settings, end=time, progress=progress)
             else:
-                outcome = monitor.run(settings, time=time, progress=progress)
+                from fbasmon.app.run import run
+
+                outcome = run(settings, time=time, progress=progress)
     except FbasmonError as error:
         github.report(None, (), (), (), str(error))
         raise
     changes, failures = () if outcome.is_past else outcome.changes, " ".join(outcome.failures)
     github.report(outcome.observation, changes, outcome.alerts, outcome.open_alerts, failures)
     if outcome.observation is None:
-        _warn(failures)
+        warn(failures)
         return 1
-    if outcome.is_past:
-        _warn("The store has later runs, so this one joins the history and raises no alert.")
     if as_json:
         _print_json(outcome, outcome.observation)
     else:
         if demo:
             _print_story(story)
         _print_text(outcome, outcome.observation)
-    for failure in outcome.failures:
-        _warn(failure)
+    warn(*outcome.warnings, *outcome.failures)
     if outcome.failures:
         return 1
     return events.exit_code(outcome.alerts, outcome.open_alerts, settings.fail_on)
 
 
-def _warn(line: str) -> None:
-    print(f"fbasmon: {plain(line)}", file=sys.stderr)
-
-
 def _print_json(outcome: Outcome, observation: Observation) -> None:
+    from fbasmon.util.codec import to_json
+
     found = events.events_json(outcome.changes, outcome.alerts, outcome.open_alerts, dated=True)
     time = f"{observation.time:%Y-%m-%dT%H:%M:%SZ}"
-    options.print_json({"time": time, "result": observation.result, **found})
+    verification = to_json(outcome.verification)
+    options.print_json(
+        {"time": time, "result": observation.result, **found, "verification": verification}
+    )
 
 
 def _print_story(story: list[Assessment]) -> None:

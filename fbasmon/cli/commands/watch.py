@@ -31,7 +31,7 @@ def command(
     """Run at once and then on a schedule, until stopped. Takes every flag of run."""
     # The loop takes over this signal, but loading the scheduler takes a moment.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    from fbasmon.app import watch as schedule
+    from fbasmon.app.watch import Watch, default_deadline, trigger_for
 
     settings = load_settings(
         flags["config"], every=every, cron=cron, source=flags["source"], budget=flags["budget"]
@@ -42,9 +42,7 @@ def command(
         raise UsageError("--deadline must be a positive number of seconds.")
     # -P: a file in the working directory must not stand in for a module.
     argv = [sys.executable, "-P", "-m", "fbasmon", "run", *_arguments(context, flags)]
-    watch = schedule.Watch(
-        argv, schedule.trigger_for(settings), deadline or schedule.default_deadline(settings)
-    )
+    watch = Watch(argv, trigger_for(settings), deadline or default_deadline(settings))
     raise typer.Exit(watch.run())
 
 
