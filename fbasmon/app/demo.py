@@ -9,7 +9,8 @@ from typing import Any
 from fbasmon import report
 from fbasmon.alerts import Assessment, assess
 from fbasmon.app.demo_story import history
-from fbasmon.app.run import Outcome, publish
+from fbasmon.app.outcome import Outcome
+from fbasmon.app.publish import publish
 from fbasmon.app.state import MonitorState
 from fbasmon.engine.cache import Progress, ResultCache
 from fbasmon.model.history import Run
@@ -42,12 +43,13 @@ def play(
         for snapshot, time in _untold(store.runs(), end or clock()):
             if progress:
                 progress(f"Playing {time:%Y-%m-%d}")
-            assessments.append(
-                assess(state.alerts, Fetched(snapshot), time, settings, store, cache.analyze)
-            )
-            stored = state.add(assessments[-1], _SOURCE, time)
-        outcome = Outcome.of(assessments.pop(), stored)
-        return assessments, publish(outcome, store, settings, progress)
+            fetched = Fetched(snapshot, _SOURCE)
+            assessments.append(assess(state.alerts, fetched, time, settings, store, cache.analyze))
+            stored = state.add(assessments[-1], fetched, time)
+        if progress:
+            progress("Building the site")
+        outcome = Outcome.of(assessments.pop(), fetched, stored)
+        return assessments, outcome.published(settings.site, publish(store, settings))
 
 
 def _for_demo(settings: Settings) -> Settings:

@@ -29,7 +29,7 @@ def forget(
             (store.restore if undo else store.forget)(runs)
             state.follow_history()
     replay(store, settings, lambda *_: None)
-    return runs, rebuild(settings) if store.latest() else 0
+    return runs, rebuild(store, settings) if store.latest() else 0
 
 
 def _chosen(

@@ -8,17 +8,18 @@ from fbasmon import notify
 from fbasmon.alerts import assess, resuming
 from fbasmon.app.dating import Dating, date_run
 from fbasmon.app.doubts import doubts, why_no_heartbeat
-from fbasmon.app.fetching import fetch
-from fbasmon.app.network import network_of
+from fbasmon.app.fetching import fetch, network_of
 from fbasmon.app.outcome import Outcome
 from fbasmon.app.publish import publish
 from fbasmon.app.state import MonitorState
 from fbasmon.engine.cache import Progress, ResultCache
+from fbasmon.model.figures import top_tier_or_core
 from fbasmon.model.history import OpenAlert
-from fbasmon.model.verification import Fetched
+from fbasmon.model.result import Result
+from fbasmon.model.verification import Fetched, FetchError
 from fbasmon.settings import Settings
 from fbasmon.store import Store
-from fbasmon.util.errors import FbasmonError, OtherNetworkError, SourceError, StoreError
+from fbasmon.util.errors import FbasmonError, StoreError
 from fbasmon.util.times import CLOCK_SKEW, clock
 
 
@@ -42,10 +43,8 @@ class _Run:
         notify.check_targets(settings.notify)
         self._progress("Fetching")
         try:
-            fetched = fetch(settings, store, self._now())
-        except OtherNetworkError:
-            raise
-        except SourceError as error:
+            fetched = fetch(settings, store, self._time)
+        except FetchError as error:
             outcome = self._note_failed_fetch(error)
         else:
             outcome = self._take(fetched)
@@ -66,7 +65,7 @@ class _Run:
 
     def _take(self, fetched: Fetched) -> Outcome:
         with self._store.locked() as store:
-            store.follow(network_of(fetched.snapshot, self._settings, store))
+            store.follow(network_of(fetched.snapshot.passphrase, self._settings, store.network))
             state = MonitorState(store, self._settings)
             dating = date_run(fetched.snapshot, self._time, self._now(), state)
             if not dating.is_past:
@@ -93,9 +92,10 @@ class _Run:
         except FbasmonError as error:
             idle = resuming.no_fetch(state.alerts, str(error), now, settings)
             return self._note(state, idle).failing(str(error))
+        fetched = _of_top_tier(fetched, assessment.observation.result)
         return Outcome.of(assessment, fetched, state.add(assessment, fetched, dating.asked))
 
-    def _note_failed_fetch(self, error: SourceError) -> Outcome:
+    def _note_failed_fetch(self, error: FetchError) -> Outcome:
         with self._store.locked() as store:
             state = MonitorState(store, self._settings)
             idle = resuming.no_fetch(state.alerts, str(error), self._now(), self._settings)
@@ -137,6 +137,12 @@ class _Run:
 
     def _now(self) -> datetime:
         return self._time or clock()
+
+
+def _of_top_tier(fetched: Fetched, result: Result) -> Fetched:
+    """Only now is it known whose signatures a confirmation takes."""
+    spare = set(result["core"]["nodes"]).difference(top_tier_or_core(result))
+    return replace(fetched, verification=fetched.verification.sparing(spare))
 
 
 def _wording(open_alerts: Sequence[OpenAlert]) -> list[tuple[str, str]]:

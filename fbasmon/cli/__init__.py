@@ -6,7 +6,7 @@ import sys
 def main() -> None:
     """Run the command line."""
     try:
-        if sys.argv[1:2] == ["analyze"]:
+        if sys.argv[1:2] in (["analyze"], ["advise"], ["rollout"]):
             # Loading libraries is half of an analysis, and the worker's can load beside ours.
             from fbasmon.engine.process import reserve
 

@@ -11,6 +11,7 @@ import typer
 
 from fbasmon import __version__
 from fbasmon.cli.output.warnings import warn
+from fbasmon.cli.repeats import SingleValues
 from fbasmon.util.errors import FbasmonError
 
 COMMANDS = (
@@ -53,7 +54,8 @@ def build_app(commands: Iterable[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_root)
     for name in commands:
-        app.command(name)(import_module(f"fbasmon.cli.commands.{name.replace('-', '_')}").command)
+        module = import_module(f"fbasmon.cli.commands.{name.replace('-', '_')}")
+        app.command(name, cls=SingleValues)(module.command)
     return app
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Protocol, Self
 
+from fbasmon.model.advice import Advice
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.result import Result
 from fbasmon.model.snapshot import Snapshot
@@ -116,6 +117,9 @@ class History(Protocol):
 
     def details(self, run: Run) -> RunDetails:
         """The run's changes and alerts."""
+
+    def advice(self, run: Run) -> Advice | None:
+        """The hosting advice, which is kept only for the network of the latest run."""
 
     def open_alerts(self) -> Sequence[OpenAlert]:
         """The conditions that are open now."""

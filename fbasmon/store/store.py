@@ -7,10 +7,11 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from secrets import token_hex
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from msgspec import Struct
 
+from fbasmon.model.advice import Advice
 from fbasmon.model.events import Alert
 from fbasmon.model.history import Observation, OpenAlert, Run, RunDetails
 from fbasmon.model.live import Live, live_inputs, live_part, with_live
@@ -30,7 +31,7 @@ from fbasmon.util.codec import from_json, to_json
 from fbasmon.util.errors import StoreError
 from fbasmon.util.times import read_time, time_text, whole_second
 
-_IDENTITY = "identity"
+_ADVICE, _IDENTITY = "advice", "identity"
 _RECENT_RUNS = 48
 """How far back to look for the same outage. Nodes that flap come back to the same few."""
 T = TypeVar("T")
@@ -39,6 +40,12 @@ T = TypeVar("T")
 class _Identity(Struct, omit_defaults=True):
     network: str | None = None
     id: str | None = None
+
+
+class _KeptAdvice(Struct):
+    result: str = ""
+    """The name of the result that it goes with, which covers the network and the parameters."""
+    advice: dict[str, object] | None = None
 
 
 class Store:
@@ -315,6 +322,15 @@ class Store:
     def _state_name(self, name: str) -> str:
         # A store with no run yet can become either kind, and must not inherit the other's state.
         return f"demo-{name}" if self.demo else name
+
+    def advice(self, run: Run) -> Advice | None:
+        """The hosting advice, which is kept only for the network of the latest run."""
+        kept = self.state(_ADVICE, _KeptAdvice)
+        return cast(Advice, kept.advice) if kept.result == self._record(run)["result"] else None
+
+    def save_advice(self, run: Run, advice: Advice) -> None:
+        """Replace the hosting advice by that for a run's network."""
+        self.save_state(_ADVICE, _KeptAdvice(self._record(run)["result"], dict(advice)))
 
     def open_alerts(self) -> Sequence[OpenAlert]:
         """The conditions that are open now."""

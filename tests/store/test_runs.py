@@ -120,8 +120,8 @@ def test_a_revised_run_still_knows_what_its_source_said(tmp_path):
     assert store.runs() == [run]
     assert len(list(tmp_path.glob("runs/*/*"))) == 1
     assert (store.observation(run).snapshot, store.reported(run)) == (network(3), network(4))
-    assert store.holds(network(4), hour(0))
-    assert not store.holds(network(3), hour(0))
+    assert store.holding(network(4), hour(0))
+    assert not store.holding(network(3), hour(0))
 
 
 def test_state_and_open_alerts_outlive_the_process(tmp_path):

@@ -10,7 +10,7 @@ from functools import partial
 from fbasmon import engine
 from fbasmon.app.backfill.past import Past, PastSource
 from fbasmon.app.backfill.replay import owe_replay, replay
-from fbasmon.app.network import network_of
+from fbasmon.app.fetching import network_of
 from fbasmon.app.publish import rebuild
 from fbasmon.engine.cache import ResultCache
 from fbasmon.model.history import Observation, RunDetails
@@ -20,7 +20,7 @@ from fbasmon.report import check_site
 from fbasmon.settings import Settings
 from fbasmon.store import Store
 from fbasmon.util import deadline
-from fbasmon.util.errors import OtherNetworkError, SourceError
+from fbasmon.util.errors import SourceError
 from fbasmon.util.text import plain
 
 Progress = Callable[[str, int, int], None]
@@ -49,7 +49,7 @@ def backfill(
     outcome = fill(store, source, settings, progress, jobs=jobs)
     if store.latest():
         progress("Building the site", 0, 1)
-        rebuild(settings)
+        rebuild(store, settings)
         progress("Building the site", 1, 1)
         outcome.published = True
     return outcome
@@ -122,8 +122,8 @@ class _Filling:
     def _is_this_network(self, past: Past) -> bool:
         with self._store.locked() as store:
             try:
-                store.follow(network_of(past.snapshot, self._settings, store))
-            except OtherNetworkError as error:
+                store.follow(network_of(past.snapshot.passphrase, self._settings, store.network))
+            except SourceError as error:
                 self._fail(f"{past.fetched.source}: {error}")
                 return False
         return True

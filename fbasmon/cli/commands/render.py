@@ -12,8 +12,8 @@ def command(
     config: options.Config = None,
 ) -> None:
     """Build the site again from the store, without fetching or analysing."""
-    from fbasmon.app.publish import rebuild
+    from fbasmon.app.publish import render
 
     settings = load_settings(config, data=data, site=site, site_url=site_url)
-    runs = rebuild(settings)
+    runs = render(settings)
     print(plain(f"Built {settings.site / 'index.html'} from {plural(runs, 'run')}."))
