@@ -81,7 +81,10 @@ class MonitorState:
     def _catch_up(self) -> None:
         """Compare the next run with the latest one, which is not the last that was judged."""
         document = self._document
-        document.alerts = caught_up(document.alerts, self._store, self.latest)
+        if self.latest:
+            document.alerts = caught_up(document.alerts, self._store, self.latest)
+        else:
+            document.alerts = AlertState(conditions=document.alerts.conditions)
         document.run = self.latest.id if self.latest else ""
         document.asked, document.updated = None, UNSET
 

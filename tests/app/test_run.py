@@ -1,70 +1,19 @@
 """Whole runs in this process: their order in time, and what a failure at each stage leaves."""
 
 import shutil
-from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
 
 from fbasmon import engine, report
-from fbasmon.app import run as monitor
-from fbasmon.engine.cache import ResultCache
-from fbasmon.model.history import Observation, RunDetails
-from fbasmon.settings import Settings
 from fbasmon.store import Store
 from fbasmon.util.errors import FbasmonError
 from tests.alerts.networks import DAY, HOUR, START, down, loud, still_open, trusting
-from tests.http_server import HttpServer, Reply
-from tests.support import radar_nodes, tier
+from tests.http_server import Reply
+from tests.support import tier
 
 GOOD, SPLIT, THIN = tier(4, 3), tier(4, 2), trusting(tier(4, 3), range(3), 3)
 PAST = datetime(2025, 1, 1, tzinfo=UTC)
-
-
-class Rig:
-    """A source, a webhook and a store. The site is only counted."""
-
-    def __init__(self, directory, source, hook):
-        self.source, self.hook, self.published = source, hook, 0
-        target = hook.url.replace("http", "json")
-        self.settings = Settings(
-            source=(source.url,), data=directory / "data", notify=(target,), fetch_retries=0
-        )
-
-    def publish(self, *_):
-        self.published += 1
-
-    def run(self, snapshot, time=None, *, scanned=None):
-        """`scanned` is the time that the source gives for itself."""
-        reply = Reply(status=500)
-        if snapshot:
-            nodes = radar_nodes(snapshot)
-            reply = Reply({"time": scanned.isoformat(), "nodes": nodes} if scanned else nodes)
-        self.source.script(reply)
-        return monitor.run(self.settings, time=time)
-
-    def backfill(self, snapshot, time, anchors=()):
-        with Store.writing(self.settings.data) as store:
-            options = replace(self.settings.options, anchors=anchors)
-            observation = Observation(snapshot, ResultCache(store).analyze(snapshot, options), time)
-            store.add(observation, options, RunDetails(backfilled=True))
-
-    @property
-    def times(self):
-        return [run.time for run in Store.open(self.settings.data).runs()]
-
-    @property
-    def messages(self):
-        return [request.json["message"] for request in self.hook.requests]
-
-
-@pytest.fixture
-def rig(tmp_path, monkeypatch, cache):
-    with HttpServer() as source, HttpServer() as hook:
-        rig = Rig(tmp_path, source, hook)
-        monkeypatch.setattr(report, "publish", rig.publish)
-        monkeypatch.setattr(engine, "analyze", cache.analyze)
-        yield rig
 
 
 def crash(*_, **__):
@@ -94,7 +43,7 @@ def test_the_same_scan_twice_is_one_run(rig):
 
 
 def test_different_networks_with_one_time_are_all_judged_in_the_order_they_came(rig):
-    found = [loud(rig.run(each, START)) for each in (GOOD, SPLIT, SPLIT, GOOD)]
+    found = [loud(rig.run(network, START)) for network in (GOOD, SPLIT, SPLIT, GOOD)]
     assert found == [{}, {"intersection-lost": "critical"}, {}, {"intersection-lost": "resolved"}]
     assert [(time - START).seconds for time in rig.times] == [0, 1, 2]
 
@@ -165,6 +114,7 @@ def crash_on_call(monkeypatch, owner, name, number):
         (Store, "save_state", 1),
         (Store, "add", 1),
         (Store, "save_state", 2),
+        (Store, "save_state", 3),
         (Store, "save_open_alerts", 1),
         (report, "publish", 1),
     ],
@@ -182,7 +132,7 @@ def test_a_crash_at_any_stage_neither_loses_nor_doubles_an_alert(
     assert (message.count("concentration"), message.count("blocking-margin")) == (1, 1)
     store = Store.open(rig.settings.data)
     assert sum(bool(store.details(run).alerts) for run in store.runs()) == 1
-    assert [each.alert.rule for each in store.open_alerts()] == ["blocking-margin"]
+    assert [held.alert.rule for held in store.open_alerts()] == ["blocking-margin"]
 
 
 @pytest.mark.parametrize("error", [FbasmonError("No room."), KeyError("No room.")])
@@ -216,8 +166,6 @@ def test_the_third_failed_fetch_is_delivered_and_shown_and_adds_no_run(rig):
 
 
 def test_the_heartbeat_beats_only_after_a_good_run(rig):
-    with HttpServer() as heart:
-        rig.settings = replace(rig.settings, heartbeat=heart.url)
-        rig.run(SPLIT, START)
-        rig.run(None, START + HOUR)
-    assert len(heart.requests) == 1
+    rig.run(SPLIT, START)
+    rig.run(None, START + HOUR)
+    assert rig.beats == 1
