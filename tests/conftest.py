@@ -1,12 +1,17 @@
 """Fixtures that every test can use, and the rule that CI skips nothing."""
 
 import os
+import time
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from fbasmon import engine
 from fbasmon.alerts import attribution
 from fbasmon.engine.cache import ResultCache
+from fbasmon.engine.job import run_here
+from fbasmon.engine.supervisor import Supervisor
+from fbasmon.util import times
 from tests.alerts.networks import Monitor, analyze_here
 from tests.support import SHARED
 
@@ -41,6 +46,24 @@ def monitor(cache, no_time_for_causes):
 def no_time_for_causes(monkeypatch):
     """What is found in time depends on the machine. The tests of attribution lift this."""
     monkeypatch.setattr(attribution, "MOST_SECONDS", 0)
+
+
+@pytest.fixture
+def no_workers(monkeypatch, cache):
+    """The real mathematics, in this process and once for each network."""
+    monkeypatch.setattr(engine, "analyze", cache.analyze)
+    monkeypatch.setattr(Supervisor, "run", lambda _, task, jobs: run_here(task, jobs))
+
+
+@pytest.fixture
+def set_clock(monkeypatch):
+    """A function that puts fbasmon's clock ahead of the real one by an interval."""
+
+    def set_clock(ahead):
+        nanoseconds = int(ahead.total_seconds()) * 10**9
+        monkeypatch.setattr(times, "time_ns", lambda: time.time_ns() + nanoseconds)
+
+    return set_clock
 
 
 @pytest.fixture(autouse=True)

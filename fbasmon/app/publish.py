@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from fbasmon import report
 from fbasmon.model.figures import has_essentials, top_tier_or_core
-from fbasmon.model.result import LASTING
 from fbasmon.settings import Settings
 from fbasmon.store import Store
 from fbasmon.util.errors import FbasmonError
@@ -44,7 +43,7 @@ def keep_advice(store: Store, settings: Settings) -> None:
     if not (latest := store.latest()):
         return
     kept = store.advice(latest)
-    if kept and all(gap.get("reason") in LASTING for gap in kept["missing"]):
+    if kept and all(gap.get("reason") not in ("died", "error") for gap in kept["missing"]):
         return
     observation = store.observation(latest)
     if has_essentials(observation.result):

@@ -9,16 +9,17 @@ import pytest
 from fbasmon import engine
 from fbasmon.app.publish import render
 from fbasmon.model.networks import PASSPHRASES
+from fbasmon.settings import RuleSettings
 from fbasmon.util.errors import FbasmonError, StoreError, UsageError
 from fbasmon.util.times import clock
-from tests.alerts.networks import DAY, HOUR, START, loud, still_open
+from tests.alerts.networks import DAY, HOUR, loud, still_open
 from tests.app.rig import reply
 from tests.http_server import HttpServer, refusing_url
 from tests.store.history import contents
 from tests.support import tier
 
 GOOD, SPLIT = tier(4, 3), tier(4, 2)
-FUTURE = datetime(2099, 1, 1, tzinfo=UTC)
+START, FUTURE = datetime(2025, 1, 1, tzinfo=UTC), datetime(2099, 1, 1, tzinfo=UTC)
 MINUTE = timedelta(minutes=1)
 
 
@@ -98,8 +99,6 @@ def test_old_data_gets_no_heartbeat(rig):
 
 
 def test_a_source_that_stands_still_gets_no_heartbeat_even_if_the_rule_is_off(rig):
-    from fbasmon.settings import RuleSettings
-
     rig.configure(rules={"stale-source": RuleSettings(enabled=False)})
     for hours in range(4):
         rig.run(GOOD, START + hours * HOUR, scanned=START)

@@ -11,12 +11,12 @@ from fbasmon.store import Store
 from fbasmon.store.verify import verify
 from fbasmon.util.errors import UsageError
 from fbasmon.util.times import clock
-from tests.alerts.networks import DAY, HOUR, START, loud, trusting
+from tests.alerts.networks import DAY, HOUR, loud, trusting
 from tests.store.history import contents, story
 from tests.support import fbasmon, tier, write_nodes
 
 GOOD, SPLIT, THIN = tier(4, 3), tier(4, 2), trusting(tier(4, 3), range(3), 3)
-FUTURE = datetime(2099, 1, 1, tzinfo=UTC)
+START, FUTURE = datetime(2025, 1, 1, tzinfo=UTC), datetime(2099, 1, 1, tzinfo=UTC)
 
 
 def test_a_forgotten_run_leaves_the_history_and_the_site_and_can_come_back(whole_rig):

@@ -98,7 +98,7 @@ def test_a_real_snapshot_over_http_is_published_and_survives_every_bad_source(sh
         done = fbasmon("run", "--source", server.url, "--json", cwd=tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
     document = json.loads(done.stdout)
-    assert document.keys() == {"time", "result", "changes", "alerts", "open_alerts"}
+    assert document.keys() == {"time", "result", "changes", "alerts", "open_alerts", "verification"}
     assert document["result"]["core"]["quorums"] == "475136"
     assert json.loads((tmp_path / "site/api/latest.json").read_text()) == document["result"]
     assert "lobstr" in (tmp_path / "site/index.html").read_text()

@@ -106,11 +106,11 @@ def execute(settings: Settings, *, time: datetime | None, demo: bool, as_json: b
 
 
 def _print_json(outcome: Outcome, observation: Observation) -> None:
-    from fbasmon.util.codec import to_json
+    from msgspec import to_builtins
 
     found = events.events_json(outcome.changes, outcome.alerts, outcome.open_alerts, dated=True)
     time = f"{observation.time:%Y-%m-%dT%H:%M:%SZ}"
-    verification = to_json(outcome.verification)
+    verification = to_builtins(outcome.verification)
     options.print_json(
         {"time": time, "result": observation.result, **found, "verification": verification}
     )
