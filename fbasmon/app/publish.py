@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fbasmon import report
 from fbasmon.model.figures import has_essentials, top_tier_or_core
+from fbasmon.model.result import lasts
 from fbasmon.settings import Settings
 from fbasmon.store import Store
 from fbasmon.util.errors import FbasmonError
@@ -43,7 +44,7 @@ def keep_advice(store: Store, settings: Settings) -> None:
     if not (latest := store.latest()):
         return
     kept = store.advice(latest)
-    if kept and all(gap.get("reason") not in ("died", "error") for gap in kept["missing"]):
+    if kept and lasts(kept["missing"]):
         return
     observation = store.observation(latest)
     if has_essentials(observation.result):

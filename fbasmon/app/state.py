@@ -14,7 +14,7 @@ from msgspec import UNSET, Struct, UnsetType, field
 from fbasmon import notify
 from fbasmon.alerts import AlertState, Assessment
 from fbasmon.alerts.resuming import Idle, caught_up
-from fbasmon.model.events import Alert
+from fbasmon.model.events import AlertMessage
 from fbasmon.model.history import Run, RunDetails
 from fbasmon.model.verification import Fetched
 from fbasmon.report import run_page
@@ -32,6 +32,8 @@ class _Staged(Struct):
     alerts: AlertState = field(name="memory")
     asked: datetime
     after: str
+    messages: tuple[AlertMessage, ...] | UnsetType = UNSET
+    """What the targets are then owed. If this is absent, the run's alerts."""
 
 
 class _Document(Struct):
@@ -111,7 +113,9 @@ class MonitorState:
 
     def add(self, assessment: Assessment, fetched: Fetched, asked: datetime) -> Run:
         """Store a run with the state that follows from it, and owe its alerts to every target."""
-        staged = _Staged(assessment.state, asked, self.latest.id if self.latest else "")
+        staged = _Staged(
+            assessment.state, asked, self.latest.id if self.latest else "", assessment.messages
+        )
         self._document.staged = staged
         self._document.updated = UNSET if fetched.snapshot.updated else self.updated or UNSET
         self._save()
@@ -122,7 +126,7 @@ class MonitorState:
             carried=assessment.carried,
         )
         run = self.latest = self._store.add(assessment.observation, assessment.options, details)
-        self._commit(staged, run, assessment.alerts)
+        self._commit(staged, run, assessment.messages)
         self._save()
         self._store.save_open_alerts(assessment.open_alerts)
         return run
@@ -130,7 +134,7 @@ class MonitorState:
     def note(self, idle: Idle, time: datetime) -> None:
         """Keep what a run with no new snapshot found."""
         self._document.alerts = idle.state
-        self._owe(idle.alerts, time, None)
+        self._owe(idle.messages, time, None)
         self._save()
         self._store.save_open_alerts(idle.open_alerts)
 
@@ -144,19 +148,21 @@ class MonitorState:
     def _save(self) -> None:
         self._store.save_state(_NAME, self._document)
 
-    def _commit(self, staged: _Staged, run: Run, alerts: Sequence[Alert]) -> None:
+    def _commit(self, staged: _Staged, run: Run, messages: Sequence[AlertMessage]) -> None:
         document = self._document
         document.alerts, document.asked, document.run = staged.alerts, staged.asked, run.id
         document.staged = UNSET
-        self._owe(alerts, run.time, run_page(run))
+        self._owe(messages, run.time, run_page(run))
 
-    def _owe(self, alerts: Sequence[Alert], time: datetime, page: str | None) -> None:
+    def _owe(self, messages: Sequence[AlertMessage], time: datetime, page: str | None) -> None:
         owed = self._document.outbox
-        self._document.outbox = notify.enqueue(owed, alerts, self._settings, time=time, page=page)
+        self._document.outbox = notify.enqueue(owed, messages, self._settings, time=time, page=page)
 
     def _recover(self, staged: _Staged) -> None:
         for run in (run for run in self._store.runs() if run.id > staged.after):
             with suppress(StoreError):  # the store has named the damaged file
                 if not (details := self._store.details(run)).backfilled:
-                    self._commit(staged, run, details.alerts)
+                    told = (AlertMessage(**vars(alert)) for alert in details.alerts)
+                    owed = tuple(told) if staged.messages is UNSET else staged.messages
+                    self._commit(staged, run, owed)
                     return

@@ -10,7 +10,7 @@ from typing import Protocol
 from fbasmon import engine
 from fbasmon.model.live import Live, live_inputs, live_part, with_live
 from fbasmon.model.options import Options
-from fbasmon.model.result import Result
+from fbasmon.model.result import Result, lasts
 from fbasmon.model.snapshot import Snapshot
 
 Progress = Callable[[str], None] | None
@@ -35,6 +35,9 @@ class StoredResults(Protocol):
 
     def find_live(self, snapshot: Snapshot, options: Options, result: Result) -> Live | None:
         """Return the live figures of a recent run that met the same outage."""
+
+    def last_network(self) -> Snapshot | None:
+        """Return the configured network of the latest run."""
 
     def keep_result(self, snapshot: Snapshot, options: Options, result: Result) -> None:
         """Keep a result that has just been computed, if writing is allowed."""
@@ -69,23 +72,40 @@ class ResultCache:
         limits = options.budget, options.memory
         with entry.lock:
             result = entry.result
+            if limits != entry.limits:
+                entry.live = {key: live for key, live in entry.live.items() if not live.missing}
             if result is None or (result["missing"] and limits != entry.limits):
                 result = self._store.find_result(snapshot, options) if self._store else None
                 if result is None:
                     result = self._compute(snapshot, options, progress)
                     entry.live = {live_inputs(snapshot, result): live_part(result)}
-                entry.result, entry.limits = with_live(result, Live()), limits
+                entry.result = with_live(result, Live())
             inputs = live_inputs(snapshot, result)
             live = entry.live.pop(inputs, None) or self._live(snapshot, options, result)
-            if not live.missing:
+            if lasts(live.missing):
                 entry.live[inputs] = live
+            entry.limits = limits
+            if not lasts(with_live(result, Live())["missing"]):
+                entry.result = None
             return deepcopy(with_live(result, live))
 
     def _compute(self, snapshot: Snapshot, options: Options, progress: Progress) -> Result:
-        result = (self._analyze or engine.analyze)(snapshot, options, progress=progress)
+        if earlier := self._earlier(snapshot, options):
+            result = engine.reanalyze(snapshot, options, *earlier, progress)
+        else:
+            result = (self._analyze or engine.analyze)(snapshot, options, progress=progress)
         if self._store:
             self._store.keep_result(snapshot, options, result)
         return result
+
+    def _earlier(self, snapshot: Snapshot, options: Options) -> tuple[Snapshot, Result] | None:
+        """The last run's answer to the same question, which holds for a core that is unchanged."""
+        if not (self._store and (network := self._store.last_network())):
+            return None
+        if engine.fingerprint(network, options) != engine.fingerprint(snapshot, options):
+            return None
+        result = self._store.find_result(network, options)
+        return (network, result) if result else None
 
     def _live(self, snapshot: Snapshot, options: Options, result: Result) -> Live:
         stored = self._store.find_live(snapshot, options, result) if self._store else None

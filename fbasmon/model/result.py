@@ -5,6 +5,7 @@ figure is undefined or, if `missing` names it, that it could not be computed. A 
 that is `NotRequired` may be absent from a stored result, and is then not known.
 """
 
+from collections.abc import Sequence
 from typing import Literal, NotRequired, TypedDict
 
 Verdict = Literal["holds", "stray-quorum", "split", "no-quorum", "unknown"]
@@ -265,3 +266,8 @@ class Result(TypedDict):
     parameters: Parameters
     warnings: list[ResultWarning]
     missing: list[Missing]
+
+
+def lasts(missing: Sequence[Missing]) -> bool:
+    """Whether the same limits would leave the same figures missing, so that a cache may keep it."""
+    return all(gap.get("reason") in LASTING for gap in missing)

@@ -16,7 +16,7 @@ MARKER = "fbasmon-store.json"
 LOCK_WAIT = 300.0
 """Seconds: enough for another run to use all of the default budget."""
 
-_DIRECTORIES = ("runs", "snapshots", "results", "state", "statements")
+_DIRECTORIES = ("runs", "snapshots", "results", "exposure", "state", "statements")
 _log = logging.getLogger(__name__)
 
 

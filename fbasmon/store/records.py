@@ -7,11 +7,9 @@ from datetime import datetime
 from typing import Any
 
 from fbasmon.model.history import RunDetails
-from fbasmon.model.live import Live
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.store.documents import COPY, checksum, require
 from fbasmon.store.packing import Packer, pack_nodes, unpack_nodes
-from fbasmon.store.snapshots import with_liveness
 from fbasmon.util.codec import from_json, to_json
 from fbasmon.util.times import time_text, whole_second
 
@@ -23,7 +21,9 @@ RUN_FILE = re.compile(
 _CIRCUMSTANCES = ("time", "source", "source_time", "updated", "backfilled", "uncarried", "demo")
 _DETAILS = ("source", "backfilled", "changes", "alerts", "carried")
 _OPTIONAL = ("source_failures", "verification", "carried_since")
-_OBSERVATION = ("snapshot", "down", "unreported", "result", "live", "live_missing")
+SEEN = ("snapshot", "down", "unreported", "archived", "unarchived", "waiting", "transitive")
+"""The fields of `encode_snapshot`."""
+_OBSERVATION = (*SEEN, "result", "live", "live_missing")
 
 
 def run_id(time: datetime) -> str:
@@ -33,26 +33,41 @@ def run_id(time: datetime) -> str:
 
 def encode_snapshot(address: str, snapshot: Snapshot) -> Record:
     """Return the fields that say which network it was, and who was validating."""
-    unreported = {node.key for node in snapshot.nodes if node.validating is None}
+    seen = {
+        "unreported": {node.key for node in snapshot.nodes if node.validating is None},
+        "archived": {node.key for node in snapshot.nodes if node.publishes_history},
+        "unarchived": {node.key for node in snapshot.nodes if node.publishes_history is False},
+        "waiting": snapshot.waiting,
+    }
     return {
         "snapshot": address,
         "down": pack_nodes(snapshot, snapshot.down),
-        "unreported": pack_nodes(snapshot, unreported),
+        "unreported": pack_nodes(snapshot, seen.pop("unreported")),
+        **{name: pack_nodes(snapshot, keys) for name, keys in seen.items() if keys},
+        **({"transitive": True} if snapshot.transitive else {}),
     }
 
 
 def decode_snapshot(record: Record, configured: Snapshot) -> Snapshot:
     """Return the snapshot as the run saw it."""
-    seen = with_liveness(
-        configured,
-        unpack_nodes(configured, record["down"]),
-        unpack_nodes(configured, record["unreported"]),
+
+    def marked(name: str, value: bool | None = None) -> dict[str, bool | None]:
+        return dict.fromkeys(unpack_nodes(configured, record.get(name, "0")), value)
+
+    validating = marked("down", False) | marked("unreported")
+    archived = marked("archived", True) | marked("unarchived", False)
+    nodes = (
+        replace(n, validating=validating.get(n.key, True), publishes_history=archived.get(n.key))
+        for n in configured.nodes
     )
     time, updated = (record.get(name) for name in ("source_time", "updated"))
     return replace(
-        seen,
+        configured,
+        nodes=tuple(nodes),
         time=time and datetime.fromisoformat(time),
         updated=updated and datetime.fromisoformat(updated),
+        waiting=frozenset(marked("waiting")),
+        transitive=record.get("transitive", False),
     )
 
 
@@ -60,16 +75,6 @@ def encode_times(snapshot: Snapshot) -> Record:
     """Return the times that the source gave."""
     times = {"source_time": snapshot.time, "updated": snapshot.updated}
     return {name: time_text(time) for name, time in times.items() if time}
-
-
-def encode_live(live: Live, packer: Packer) -> Record:
-    """Return the fields for the live margins."""
-    return {"live": packer.pack(live.margins), "live_missing": live.missing}
-
-
-def decode_live(record: Record, packer: Packer) -> Live:
-    """Return the run's live margins."""
-    return Live(packer.unpack(record["live"]), packer.unpack(record["live_missing"]))
 
 
 def encode_details(details: RunDetails, packer: Packer) -> Record:
@@ -104,12 +109,12 @@ def has_news(record: Record) -> bool:
 
 def same_observation(one: Record, other: Record) -> bool:
     """Whether two runs saw the same network in the same state, with the same figures."""
-    return all(one[name] == other[name] for name in _OBSERVATION)
+    return all(one.get(name) == other.get(name) for name in _OBSERVATION)
 
 
 def as_reported(record: Record) -> Record:
     """Return the fields of `encode_snapshot` from before any value was carried over a data gap."""
-    return record.get("uncarried") or {n: record[n] for n in ("snapshot", "down", "unreported")}
+    return record.get("uncarried") or {name: record[name] for name in SEEN if name in record}
 
 
 def stem(record: Record) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from fbasmon.engine import fingerprint
 from fbasmon.model.live import Live, with_live
 from fbasmon.model.options import Options
-from fbasmon.model.result import LASTING, Result
+from fbasmon.model.result import Result, lasts
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.store.documents import COPY, DamageError, Documents, checksum, decode
 from fbasmon.store.packing import Packer
@@ -39,10 +39,14 @@ class Results:
         result: Result = packer.unpack(self._read(name)["result"])
         return result
 
+    def check(self, name: str) -> None:
+        """Raise `DamageError` unless the named result loads."""
+        self._read(name)
+
     def find(self, address: str, options: Options) -> str | None:
         """Name the fullest answer, unless these options allow a fuller one than was ever tried."""
         answers = dict(self._answers(address))
-        if not any(_suffices(answer.get("limits"), options) for answer in answers.values()):
+        if not any(suffices(answer.get("limits"), options) for answer in answers.values()):
             return None
         return min(answers, key=lambda name: answers[name].get("limits", {}).get("missing", 0))
 
@@ -56,9 +60,8 @@ class Results:
         result = with_live(result, Live())
         document = {"result": packer.pack(result)}
         if missing := len(result["missing"]):
-            # A process that died says nothing about the budget, so any budget may try again.
-            died = any(gap.get("reason") not in LASTING for gap in result["missing"])
-            budget = 0 if died else options.budget
+            # An error or a death says nothing about the budget, so any budget may try again.
+            budget = options.budget if lasts(result["missing"]) else 0
             document["limits"] = {"budget": budget, "memory": options.memory, "missing": missing}
         content = checksum(document, 16)
         name = f"{address}-{content}"
@@ -77,5 +80,6 @@ class Results:
         return document
 
 
-def _suffices(limits: dict[str, float] | None, options: Options) -> bool:
+def suffices(limits: dict[str, float] | None, options: Options) -> bool:
+    """Whether an answer was given at least the time and memory that these options allow."""
     return not limits or (options.budget <= limits["budget"] and options.memory <= limits["memory"])

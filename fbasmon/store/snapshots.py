@@ -1,7 +1,6 @@
 """Configured networks, each stored once under the checksum of its content."""
 
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -41,13 +40,6 @@ class Snapshots:
 def address_of(snapshot: Snapshot) -> str:
     """Return the address under which a snapshot is, or would be, stored."""
     return checksum(_encode(snapshot.without_watchers()), 32)
-
-
-def with_liveness(snapshot: Snapshot, down: list[str], unreported: list[str]) -> Snapshot:
-    """Return a stored snapshot in which all other nodes are validating."""
-    state: dict[str, bool | None] = dict.fromkeys(down, False) | dict.fromkeys(unreported)
-    nodes = tuple(replace(node, validating=state.get(node.key, True)) for node in snapshot.nodes)
-    return replace(snapshot, nodes=nodes)
 
 
 def _encode(snapshot: Snapshot) -> dict[str, Any]:

@@ -16,13 +16,14 @@ from fbasmon.model.events import Alert
 from fbasmon.model.history import Observation, OpenAlert, Run, RunDetails
 from fbasmon.model.live import Live, live_inputs, live_part, with_live
 from fbasmon.model.options import Options
-from fbasmon.model.result import Result
+from fbasmon.model.result import Result, lasts
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.store import directory, records
 from fbasmon.store.documents import DamageError, Documents
+from fbasmon.store.live import check_live, load_live, save_live
 from fbasmon.store.packing import Packer
 from fbasmon.store.records import Record
-from fbasmon.store.results import Results, question
+from fbasmon.store.results import Results, question, suffices
 from fbasmon.store.snapshots import Snapshots
 from fbasmon.store.state import load_state, save_state
 from fbasmon.store.statements import Statements
@@ -173,7 +174,9 @@ class Store:
     def _newest(self, files: list[RunFile]) -> Run | None:
         for file, record in self._timeline.sound(files[::-1]):
             with suppress(DamageError):
-                self._results.load(record["result"], self._snapshots.load(record["snapshot"])[1])
+                self._snapshots.load(record["snapshot"])
+                self._results.check(record["result"])
+                check_live(self._documents, record)
                 return file.run
         return None
 
@@ -208,14 +211,16 @@ class Store:
         record = self._record(run)
         configured, packer = self._snapshots.load(record["snapshot"])
         result = self._results.load(record["result"], packer)
-        live = records.decode_live(record, packer)
+        live = load_live(self._documents, record, packer)
         snapshot = records.decode_snapshot(record, configured)
         return Observation(snapshot, with_live(result, live), run.time)
 
     def reported(self, run: Run) -> Snapshot:
         """The run's snapshot; for a backfilled run, with no value carried over a data gap."""
         record = self._record(run)
-        record |= records.as_reported(record)
+        record = {n: record[n] for n in record if n not in records.SEEN} | records.as_reported(
+            record
+        )
         return records.decode_snapshot(record, self.recall(record["snapshot"]))
 
     def details(self, run: Run) -> RunDetails:
@@ -237,11 +242,21 @@ class Store:
         for _, record in self._timeline.sound(self._timeline.files[: -_RECENT_RUNS - 1 : -1]):
             if (
                 record["result"].startswith(address)
-                and not record["live_missing"]
+                and (not record["live_missing"] or self._gave_up(record, options))
                 and live_inputs(records.decode_snapshot(record, snapshot), result) == inputs
             ):
-                return records.decode_live(record, Packer(snapshot))
+                with suppress(DamageError):
+                    return load_live(self._documents, record, Packer(snapshot))
         return None
+
+    def _gave_up(self, record: Record, options: Options) -> bool:
+        """Whether these limits would leave the run's live figures as incomplete as they are."""
+        return lasts(record["live_missing"]) and suffices(record.get("live_limits"), options)
+
+    def last_network(self) -> Snapshot | None:
+        """The configured network of the latest run."""
+        latest = self.latest()
+        return self.recall(self._record(latest)["snapshot"]) if latest else None
 
     def keep_result(self, snapshot: Snapshot, options: Options, result: Result) -> None:
         """Store a result that has just been computed. A reader stores nothing."""
@@ -301,12 +316,14 @@ class Store:
         packer = self._snapshots.load(address)[1]
         result, asked = observation.result, question(snapshot, options)
         known = self._results.name_of(asked, result, packer)
+        live, limits = live_part(result), {"budget": options.budget, "memory": options.memory}
         return {
             "demo": self.demo,
             **records.encode_times(snapshot),
             **records.encode_snapshot(address, snapshot),
             "result": known or self._results.add(asked, result, packer, options),
-            **records.encode_live(live_part(result), packer),
+            **save_live(self._documents, live, packer),
+            **({"live_limits": limits} if live.missing else {}),
             **records.encode_details(details, packer),
         }
 

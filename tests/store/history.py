@@ -5,9 +5,12 @@ from datetime import UTC, datetime, timedelta
 from functools import cache
 
 from fbasmon import engine
+from fbasmon.engine.analyzer import analyze_with
 from fbasmon.engine.cache import ResultCache
+from fbasmon.engine.job import run_here
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.history import Observation, RunDetails
+from fbasmon.model.live import with_live
 from fbasmon.model.options import Options
 from fbasmon.store import Store
 from tests.support import tier
@@ -46,10 +49,10 @@ def analysed(threshold=3, down=()):
 def _analysed(threshold, down):
     snapshot = network(threshold, down)
     if not down:
-        return Observation(snapshot, engine.analyze(snapshot, OPTIONS))
+        return Observation(snapshot, analyze_with(run_here, snapshot, OPTIONS))
     result = analysed(threshold).result
-    live = engine.live_figures(snapshot, result, OPTIONS).margins
-    return Observation(snapshot, {**result, "margins": {**result["margins"], "live": live}})
+    live = engine.live_figures(snapshot, result, OPTIONS, run_here)
+    return Observation(snapshot, with_live(result, live))
 
 
 def add(store, time, threshold=3, down=(), details=QUIET):
