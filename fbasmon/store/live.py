@@ -1,15 +1,13 @@
 """The live figures of a run. The bulky ones have a file, which runs with one outage share."""
 
-import re
 from functools import partial
 from typing import Any
 
 from fbasmon.model.live import Live
-from fbasmon.store.documents import COPY, Documents, checksum, decode, encode
+from fbasmon.model.result import LiveExposure
+from fbasmon.store.documents import Documents, checksum, decode, encode
 from fbasmon.store.packing import Packer
 from fbasmon.store.records import Record
-
-EXPOSURE_FILE = re.compile(rf"(?P<checksum>[0-9a-f]{{32}}){COPY}")
 
 
 def save_live(documents: Documents, live: Live, packer: Packer) -> Record:
@@ -28,7 +26,7 @@ def save_live(documents: Documents, live: Live, packer: Packer) -> Record:
     return record
 
 
-def check_live(documents: Documents, record: Record) -> list[Any]:
+def check_live(documents: Documents, record: Record) -> Any:
     """Return the file of live exposure that the record points to, or raise `DamageError`."""
     if not (address := record.get("exposure")):
         return []
@@ -37,7 +35,7 @@ def check_live(documents: Documents, record: Record) -> list[Any]:
 
 def load_live(documents: Documents, record: Record, packer: Packer) -> Live:
     """Return the run's live figures."""
-    exposure = {}
+    exposure: dict[str, LiveExposure] = {}
     for keys, margins in check_live(documents, record):
         exposure |= {key: packer.unpack(margins) for key in packer.unpack(keys)}
     margins, missing, history = (record.get(name) for name in ("live", "live_missing", "history"))

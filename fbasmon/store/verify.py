@@ -16,7 +16,8 @@ from fbasmon.store.statements import set_checksum
 from fbasmon.store.store import Store
 from fbasmon.store.timeline import Timeline, run_files
 
-_SNAPSHOT_FILE = re.compile(rf"(?P<checksum>[0-9a-f]{{32}}){COPY}")
+_PLAIN_FILE = re.compile(rf"(?P<checksum>[0-9a-f]{{32}}){COPY}")
+_CHECKSUMMED = {"snapshots": _PLAIN_FILE, "results": RESULT_FILE, "exposure": _PLAIN_FILE}
 _STATE_FILE = re.compile(rf"[\w-]+{COPY}")
 
 
@@ -51,12 +52,10 @@ def verify(path: Path) -> Check:
             unreadable.append(run.id)
     # No run leads to a result that is only remembered, or to a file that a copy has replaced.
     list(Timeline(documents).sound(run_files(documents)))
-    for name, found in _matching(documents, "snapshots", _SNAPSHOT_FILE):
-        with suppress(DamageError):
-            documents.read(name, partial(decode, expected=found["checksum"]))
-    for name, found in _matching(documents, "results", RESULT_FILE):
-        with suppress(DamageError):
-            documents.read(name, partial(decode, expected=found["checksum"]))
+    for folder, pattern in _CHECKSUMMED.items():
+        for name, found in _matching(documents, folder, pattern):
+            with suppress(DamageError):
+                documents.read(name, partial(decode, expected=found["checksum"]))
     for name, _ in _matching(documents, "state", _STATE_FILE):
         with suppress(DamageError):
             documents.read(name, parse_state)
