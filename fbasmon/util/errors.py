@@ -19,3 +19,7 @@ class UsageError(FbasmonError, ValueError):
     """An argument or a setting is wrong."""
 
     exit_code = 2
+
+
+class OtherNetworkError(SourceError):
+    """A source describes another network than the one that the store follows."""
