@@ -19,6 +19,7 @@ COMMANDS = (
     "analyze",
     "diff",
     "what-if",
+    "rollout",
     "advise",
     "backfill",
     "watch",

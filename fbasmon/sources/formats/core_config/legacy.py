@@ -11,7 +11,7 @@ from fbasmon.util.text import plain
 
 _SETTINGS = ("THRESHOLD_PERCENT", "THRESHOLD", "VALIDATORS")
 _DEFAULT_PERCENT = 67
-_MAX_LEVELS_BELOW_ROOT = 4
+MAX_LEVELS_BELOW_ROOT = 4
 
 
 def legacy_table(settings: Fields) -> Fields | None:
@@ -54,9 +54,9 @@ def _inner_tables(table: Fields) -> list[Fields]:
 
 
 def _collect_aliases(table: Fields, aliases: Aliases, level: int) -> None:
-    if level > _MAX_LEVELS_BELOW_ROOT:
+    if level > MAX_LEVELS_BELOW_ROOT:
         raise table.error(
-            "", f"is nested too deeply: stellar-core allows {_MAX_LEVELS_BELOW_ROOT} inner levels"
+            "", f"is nested too deeply: stellar-core allows {MAX_LEVELS_BELOW_ROOT} inner levels"
         )
     aliases.collect(table, "VALIDATORS")
     for inner in _inner_tables(table):

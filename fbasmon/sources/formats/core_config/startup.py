@@ -16,7 +16,7 @@ from fbasmon.sources.formats.core_config.syntax import Identity
 from fbasmon.sources.formats.fields import Fields
 from fbasmon.util.text import listing, plain, plural
 
-_MAX_KEYS = 1000
+MAX_KEYS = 1000
 _COMMANDS = {"get", "put", "mkdir"}
 _KNOWN_FIELDS = {
     "HOME_DOMAINS": {"HOME_DOMAIN", "QUALITY"},
@@ -75,8 +75,8 @@ def quorum_objections(
     good = {validator.key for validator in validators if validator.quality <= Quality.HIGH}
     if checks_high_quality(settings) and (lacking := len((good & entries.keys()) - archives)):
         yield f"HISTORY is missing from {plural(lacking, 'HIGH or CRITICAL validator')}"
-    if len(quorum_set.listed) > _MAX_KEYS:
-        yield f"the quorum set has more than {_MAX_KEYS:,} keys"
+    if len(quorum_set.listed) > MAX_KEYS:
+        yield f"the quorum set has more than {MAX_KEYS:,} keys"
 
     automatic = "QUORUM_SET" not in settings.values
     all_low = all(validator.quality is Quality.LOW for validator in validators)
@@ -87,7 +87,7 @@ def quorum_objections(
     safety = settings.values.get("FAILURE_SAFETY")
     if not isinstance(safety, int) or safety < 0:
         safety = quorum_set.size - lowest
-    if safety >= (blocking := _fewest_to_block(quorum_set)):
+    if safety >= (blocking := fewest_to_block(quorum_set)):
         yield f"FAILURE_SAFETY is {safety}, but {plural(blocking, 'failure')} can block the node"
 
     unsafe = {
@@ -103,6 +103,7 @@ def quorum_objections(
         yield f"{listing(reasons)}, which needs UNSAFE_QUORUM=true"
 
 
-def _fewest_to_block(quorum_set: QuorumSet) -> int:
-    costs = [1] * len(quorum_set.validators) + sorted(map(_fewest_to_block, quorum_set.inner))
+def fewest_to_block(quorum_set: QuorumSet) -> int:
+    """The fewest validators whose failure leaves the quorum set unsatisfied."""
+    costs = [1] * len(quorum_set.validators) + sorted(map(fewest_to_block, quorum_set.inner))
     return sum(costs[: quorum_set.size - quorum_set.threshold + 1])
