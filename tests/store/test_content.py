@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from fbasmon import engine, sources
 from fbasmon.engine.cache import ResultCache
+from fbasmon.model.live import with_live
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import DataWarning, Node, QuorumSet, Snapshot
 from fbasmon.store import Store
@@ -98,7 +99,7 @@ def test_the_address_leaves_out_times_watchers_and_who_is_validating(tmp_path):
 
     with Store.writing(tmp_path) as store:
         assert store.keep(plain) == store.keep(noisy)
-        assert len({store.keep(each) for each in (plain, renamed, network(4))}) == 3
+        assert len({store.keep(snapshot) for snapshot in (plain, renamed, network(4))}) == 3
 
 
 def test_an_unchanged_network_is_not_analysed_again(tmp_path, engine_calls, answers):
@@ -108,7 +109,7 @@ def test_an_unchanged_network_is_not_analysed_again(tmp_path, engine_calls, answ
     assert engine_calls == ["analyze", "live_figures"]
     store = Store.open(tmp_path)
     whole, live = answers
-    in_outage = {**whole, "margins": {**whole["margins"], "live": live.margins}}
+    in_outage = with_live(whole, live)
     assert in_outage != whole
     assert [store.observation(run).result for run in runs] == [whole, in_outage] * 2
 
@@ -191,5 +192,6 @@ def test_the_real_network_reads_back_exactly_and_is_small(tmp_path, shared, engi
     assert observation.snapshot == snapshot.without_watchers()
     sizes = {name.split("/")[0]: len(data) for name, data in contents(tmp_path).items()}
     assert sizes["runs"] < 2000
+    assert sizes["exposure"] < 8192  # one for each outage, which can be one an hour
     # A year has 8,760 blocks of 4 kB for its runs, which leaves 175 kB a day of 100 MB.
     assert sizes["snapshots"] + sizes["results"] < 100_000
