@@ -2,49 +2,118 @@
 
 from collections.abc import Collection
 from contextlib import suppress
-from copy import deepcopy
 from dataclasses import dataclass, replace
 from datetime import datetime
 from time import monotonic
 
 from fbasmon.alerts.attribution import Attribution
-from fbasmon.alerts.checks import check_all
-from fbasmon.alerts.checks.data import fetch_succeeded
-from fbasmon.alerts.conditions import OpenConditions
+from fbasmon.alerts.checks import check_all, source
+from fbasmon.alerts.checks.data import INCOMPLETE
+from fbasmon.alerts.conditions import Settlement, settle
 from fbasmon.alerts.context import Context
 from fbasmon.alerts.gaps import Gap, bridge
 from fbasmon.alerts.policy import Policy
 from fbasmon.alerts.state import DAY, AlertState
-from fbasmon.diff.changes import changes
+from fbasmon.diff.changes import find_changes
 from fbasmon.engine.cache import Analyze, Progress
-from fbasmon.model.events import Alert, AlertMessage, Change
+from fbasmon.model.events import Change
 from fbasmon.model.figures import top_tier_or_core
-from fbasmon.model.history import Observation, OpenAlert, SnapshotStore
+from fbasmon.model.history import Observation, SnapshotStore
 from fbasmon.model.options import Options
+from fbasmon.model.result import Result
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.model.verification import Fetched
 from fbasmon.settings import Settings
 from fbasmon.util.errors import StoreError
 
-_INCOMPLETE = "analysis-incomplete"
-
 
 @dataclass(frozen=True)
-class Assessment:
+class Assessment(Settlement):
     """What one snapshot brought."""
 
-    state: AlertState
-    """For the next run."""
     observation: Observation
     """With the last known values in place of any that the source has lost."""
     options: Options
     """Those of the analysis, anchors included."""
     changes: tuple[Change, ...]
-    alerts: tuple[Alert, ...]
     carried: tuple[str, ...]
-    open_alerts: tuple[OpenAlert, ...]
-    messages: tuple[AlertMessage, ...]
-    """What to deliver."""
+
+
+class Review:
+    """The rules' part in one run, around the analysis of `snapshot` with `options`.
+
+    `state` comes from the last run, and is left as it is. `now` is the time on the clock, if
+    that is not the `time` of the run: mutes and a source that stands still go by it. What an
+    `imagined` snapshot lacks was taken away on purpose, and is no data gap.
+    """
+
+    def __init__(
+        self,
+        state: AlertState,
+        fetched: Fetched,
+        time: datetime,
+        settings: Settings,
+        snapshots: SnapshotStore,
+        analyze: Analyze,
+        *,
+        now: datetime | None = None,
+        imagined: bool = False,
+    ) -> None:
+        self._started = monotonic()
+        self._fetched, self._time, self._snapshots, self._analyze = (
+            fetched,
+            time,
+            snapshots,
+            analyze,
+        )
+        state = self._state = state.copy_at(time)
+        self._policy = Policy(settings, now or time)
+        self.options = replace(
+            settings.options, anchors=frozenset(settings.anchors or state.anchors)
+        )
+        self._motion = source.follow_ledger(state, fetched.snapshot, time)
+        snapshot = fetched.snapshot.stalled() if self._motion == "still" else fetched.snapshot
+        previous = self._previous = _previous(state, snapshots)
+        self._gap = Gap(snapshot)
+        if previous and not imagined:
+            top_tier = state.anchors or analyze(previous, self.options)["core"]["nodes"]
+            share = self._policy.threshold("data-gap")
+            self._gap = bridge(snapshot, previous, top_tier, state, time, share)
+        self.snapshot = self._gap.snapshot
+
+    def comparison(self, result: Result) -> Context:
+        """Set the snapshot and its result beside the earlier runs."""
+        return Context(
+            now=Observation(self.snapshot, result, self._time),
+            previous=self._previous,
+            previous_address=self._state.previous,
+            baselines=self._state.baselines,
+            options=self.options,
+            watch_entries=self._policy.settings.watch_list,
+            snapshots=self._snapshots,
+            analyze=self._analyze,
+            time=self._time,
+            gap=self._gap,
+            state=self._state,
+            policy=self._policy,
+            fetched=self._fetched,
+            ledger_motion=self._motion,
+        )
+
+    def judge(self, comparison: Context, changes: tuple[Change, ...]) -> Assessment:
+        """Apply every rule, and make this run the one that the next is compared with."""
+        state, findings = self._state, list(check_all(comparison))
+        attribution = Attribution(comparison, self.options.budget - (monotonic() - self._started))
+        settled = settle(state, findings, self._policy, self._time, attribution.explain)
+        state.remember(comparison.now, self._snapshots.keep(comparison.snapshot), self._time)
+        state.judged = True
+        return Assessment(
+            **vars(settled),
+            observation=comparison.now,
+            options=self.options,
+            changes=changes,
+            carried=tuple(sorted(self._gap.carried)),
+        )
 
 
 def assess(
@@ -56,50 +125,13 @@ def assess(
     analyze: Analyze,
     *,
     now: datetime | None = None,
+    imagined: bool = False,
     progress: Progress = None,
 ) -> Assessment:
-    """Analyse a snapshot, compare it with the past and apply every rule.
-
-    `state` comes from the last run, and is left as it is. `now` is the time on the clock, if
-    that is not the `time` of the run: mutes and a source that stands still go by it.
-    """
-    started, snapshot = monotonic(), fetched.snapshot
-    past, policy = deepcopy(state), Policy(settings, now or time)
-    options = replace(settings.options, anchors=frozenset(settings.anchors or past.anchors))
-    previous = _previous(past, snapshots)
-
-    gap = Gap(snapshot)
-    if previous:
-        top_tier = past.anchors or analyze(previous, options)["core"]["nodes"]
-        gap = bridge(snapshot, previous, top_tier, past, time, policy.threshold("data-gap"))
-    result = analyze(gap.snapshot, options, progress=progress)
-    observation = Observation(gap.snapshot, result, time)
-    context = Context(
-        now=observation,
-        previous=previous,
-        previous_address=past.previous,
-        baselines=past.baselines,
-        options=options,
-        watch_entries=settings.watch_list,
-        snapshots=snapshots,
-        analyze=analyze,
-        time=time,
-        gap=gap,
-        state=past,
-        policy=policy,
-    )
-
-    found = changes(context)
-    findings = [*check_all(context), *fetch_succeeded(past, policy, snapshot.time)]
-    attribution = Attribution(context, options.budget - (monotonic() - started))
-    conditions = OpenConditions(past, policy, time, attribution.explain)
-    alerts = conditions.settle(findings)
-
-    past.remember(observation, snapshots.keep(context.snapshot), time)
-    past.judged = True
-    carried = tuple(sorted(gap.carried))
-    standing, messages = conditions.open_alerts(), tuple(AlertMessage(**vars(a)) for a in alerts)
-    return Assessment(past, observation, options, found, alerts, carried, standing, messages)
+    """Take a snapshot through a whole `Review`."""
+    review = Review(state, fetched, time, settings, snapshots, analyze, now=now, imagined=imagined)
+    comparison = review.comparison(analyze(review.snapshot, review.options, progress=progress))
+    return review.judge(comparison, find_changes(comparison))
 
 
 def _previous(state: AlertState, snapshots: SnapshotStore) -> Snapshot | None:
@@ -135,6 +167,7 @@ def compare(
     now: datetime,
     anchors: Collection[str] = (),
     watch: Collection[str] = (),
+    imagined: bool = False,
     progress: Progress = None,
 ) -> Assessment:
     """Return what a monitor that had long been watching `before` would make of `after`.
@@ -149,9 +182,17 @@ def compare(
     def judge(
         state: AlertState, snapshot: Snapshot, time: datetime, settings: Settings
     ) -> Assessment:
-        timeless = Fetched(replace(snapshot, time=None))
+        timeless = Fetched(replace(snapshot, time=None, ledger=None))
         return assess(
-            state, timeless, time, settings, snapshots, analyze, now=now, progress=progress
+            state,
+            timeless,
+            time,
+            settings,
+            snapshots,
+            analyze,
+            now=now,
+            imagined=imagined,
+            progress=progress,
         )
 
     first = judge(
@@ -162,13 +203,13 @@ def compare(
     if (selection := result["core_selection"]) and selection["by"] != "smallest-key":
         state.anchors = top_tier_or_core(result)
     # A figure missing on either side leaves the comparison blind, and that is always news.
-    state.conditions.pop(_INCOMPLETE, None)
+    state.conditions.pop(INCOMPLETE, None)
     second = judge(state, after, now, replace(settings, watch_list=(*settings.watch_list, *watch)))
-    if any(alert.rule == _INCOMPLETE for alert in second.alerts):
+    if any(alert.rule == INCOMPLETE for alert in second.alerts):
         return second
     blind = (
         replace(alert, message=f"For the earlier network: {alert.message}")
         for alert in first.alerts
-        if alert.rule == _INCOMPLETE
+        if alert.rule == INCOMPLETE
     )
     return replace(second, alerts=(*second.alerts, *blind))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from fbasmon.alerts.state import Setback
 from fbasmon.model.events import Alert, Severity
 from fbasmon.model.history import Observation
 from fbasmon.model.options import Depth
@@ -29,6 +30,8 @@ class OneOff:
 
     alert: Alert
     regression: Regression | None = None
+    setback: Setback | None = None
+    """The margins that fell, so that their return can be reported."""
 
 
 @dataclass(frozen=True)
@@ -43,8 +46,28 @@ class Condition:
     """Tells apart the conditions of one rule."""
     news: Alert | None = None
     """What to report, if that differs from how the condition stands."""
-    worse: bool = False
-    """It has worsened in a way that neither its severity nor its scope shows."""
+    setback: Setback | None = None
+    """Margins fell, which is news even if neither the severity nor the scope shows it."""
+    by_nodes: bool = False
+    """It was found by counting nodes, since no organization is known."""
+
+    @property
+    def name(self) -> str:
+        """Its key among the open conditions."""
+        return condition_name(self.alert.rule, self.topic)
+
+
+@dataclass(frozen=True)
+class NodeCondition:
+    """A condition that holds for the keys of its alert, if any. Each node recovers by itself."""
+
+    alert: Alert
+    topic: str
+    recovery: Callable[[frozenset[str]], str]
+    """Says of some nodes that they have recovered."""
+    unknown: frozenset[str] = frozenset()
+    """Nodes for which there is no evidence either way."""
+    regression: Regression | None = None
 
     @property
     def name(self) -> str:
@@ -54,11 +77,12 @@ class Condition:
 
 @dataclass(frozen=True)
 class Recovery:
-    """Evidence that a condition does not hold."""
+    """Evidence that a condition does not hold, or that margins which fell are back."""
 
     rule: str
     message: str
     topic: str = ""
+    setbacks: tuple[Setback, ...] = ()
 
     @property
     def name(self) -> str:
@@ -66,7 +90,11 @@ class Recovery:
         return condition_name(self.rule, self.topic)
 
 
-Finding = OneOff | Condition | Recovery
+class Lapse(Recovery):
+    """A condition ends though nothing got better, so its end is no good news."""
+
+
+Finding = OneOff | Condition | NodeCondition | Recovery
 
 
 def condition_name(rule: str, topic: str) -> str:

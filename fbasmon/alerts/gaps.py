@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Literal
 
 from fbasmon.alerts.state import DAY, AlertState
+from fbasmon.model.fbas import reachable, trust_graph
 from fbasmon.model.figures import NOISE
 from fbasmon.model.ownership import filled_node, regrouped, same_owner, transplanted
 from fbasmon.model.selection import select
@@ -40,8 +41,13 @@ def bridge(
     """Mend a snapshot from the previous one, and note the gap in the state."""
     recent = (census.nodes for census in state.censuses if time - census.time <= DAY)
     had, has = state.collapsed_from or max(recent, default=0), len(snapshot.quorum_sets)
-    collapsed = had > 0 and 1 - has / had >= share - NOISE
+    collapsed = not snapshot.transitive and had > 0 and 1 - has / had >= share - NOISE
     losses = _losses(previous, snapshot)
+    if losses and snapshot.transitive:
+        # Such a source shows only the trusted, so the others have not gone missing.
+        graph = trust_graph(_mended(snapshot, previous, losses).quorum_sets)
+        trusted = reachable(graph, snapshot.quorum_sets)
+        losses = {key: loss for key, loss in losses.items() if key in trusted}
     listed = _still_listed(_mended(snapshot, previous, losses), top_tier) if losses else set()
     lost = {
         key: loss

@@ -3,20 +3,20 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from copy import deepcopy
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Protocol
 
-from fbasmon.alerts.checks.data import fetch_failed, fetch_succeeded
-from fbasmon.alerts.conditions import OpenConditions
-from fbasmon.alerts.findings import Finding
+from fbasmon.alerts.checks import data, signatures, source
+from fbasmon.alerts.conditions import Settlement, settle
+from fbasmon.alerts.findings import Finding, Recovery
 from fbasmon.alerts.policy import Policy
 from fbasmon.alerts.state import LOOKBACK, AlertState
-from fbasmon.model.events import Alert, AlertMessage
 from fbasmon.model.figures import comparable
-from fbasmon.model.history import History, Observation, OpenAlert, Run, SnapshotStore
+from fbasmon.model.history import History, Observation, Run, SnapshotStore
+from fbasmon.model.verification import Fetched, FetchError, Verification
+from fbasmon.naming.phrases import Phrases
 from fbasmon.settings import Settings
-from fbasmon.util.errors import StoreError
+from fbasmon.util.errors import SourceError, StoreError
 
 
 class StoredRuns(History, SnapshotStore, Protocol):
@@ -26,40 +26,51 @@ class StoredRuns(History, SnapshotStore, Protocol):
         """The newest run at or before a time."""
 
 
-@dataclass(frozen=True)
-class Idle:
-    """What a run with no new snapshot brought."""
-
-    state: AlertState
-    alerts: tuple[Alert, ...]
-    open_alerts: tuple[OpenAlert, ...]
-    messages: tuple[AlertMessage, ...]
-    """What to deliver."""
-
-
-def no_fetch(state: AlertState, reason: str, now: datetime, settings: Settings) -> Idle:
-    """Note a failed fetch."""
+def no_fetch(
+    state: AlertState, error: SourceError, now: datetime, settings: Settings
+) -> Settlement:
+    """Note a failed fetch, and what the archives showed all the same."""
     past, policy = deepcopy(state), Policy(settings, now)
-    return _idle(past, policy, fetch_failed(past, policy, reason))
+    findings = list(source.fetch_failed(past, policy, str(error)))
+    if isinstance(error, FetchError):
+        findings += _archives(past, policy, error.verification, stalled=error.stalled)
+    return _raise_only(past, findings, policy)
 
 
-def no_news(state: AlertState, newest: datetime, now: datetime, settings: Settings) -> Idle:
-    """Note a source that has nothing newer than the time `newest`."""
+def no_news(state: AlertState, fetched: Fetched, now: datetime, settings: Settings) -> Settlement:
+    """Note a snapshot that is older than the last run. It says nothing of the network today."""
     past, policy = deepcopy(state), Policy(settings, now)
-    return _idle(past, policy, fetch_succeeded(past, policy, newest))
+    findings = [
+        *signatures.fork_observed(past, fetched, Phrases(fetched.snapshot, settings.isp_aliases)),
+        *source.fetched_the_past(past, policy, fetched.snapshot),
+        *source.fallback_source(past, policy, fetched),
+        *_archives(past, policy, fetched.verification, stalled=fetched.stalled),
+    ]
+    return _raise_only(past, findings, policy)
 
 
-def as_it_stands(state: AlertState, now: datetime, settings: Settings) -> Idle:
+def no_analysis(state: AlertState, reason: str, now: datetime, settings: Settings) -> Settlement:
+    """Note an analysis that gave no result."""
+    return settle(deepcopy(state), [data.analysis_failed(reason)], Policy(settings, now), now)
+
+
+def as_it_stands(state: AlertState, now: datetime, settings: Settings) -> Settlement:
     """Note nothing."""
-    return _idle(deepcopy(state), Policy(settings, now), iter(()))
+    return settle(deepcopy(state), (), Policy(settings, now), now)
 
 
-def _idle(state: AlertState, policy: Policy, findings: Iterator[Finding]) -> Idle:
-    conditions = OpenConditions(state, policy, policy.now)
-    alerts = conditions.settle(findings)
-    return Idle(
-        state, alerts, conditions.open_alerts(), tuple(AlertMessage(**vars(a)) for a in alerts)
-    )
+def _archives(
+    state: AlertState, policy: Policy, verification: Verification, *, stalled: bool
+) -> Iterator[Finding]:
+    yield from signatures.unverified(state, policy, verification)
+    if stalled:
+        yield source.archives_stalled(verification)
+
+
+def _raise_only(state: AlertState, findings: list[Finding], policy: Policy) -> Settlement:
+    """A run that saw nothing new has no good news."""
+    bad = (finding for finding in findings if not isinstance(finding, Recovery))
+    return settle(state, bad, policy, policy.now)
 
 
 def caught_up(state: AlertState, stored: StoredRuns, last: Run) -> AlertState:
@@ -67,7 +78,7 @@ def caught_up(state: AlertState, stored: StoredRuns, last: Run) -> AlertState:
 
     Its open conditions stay, so that none is raised twice or never resolved.
     """
-    past = deepcopy(state)
+    past = state.copy_at(last.time)
     past.peaks, past.censuses, past.carried, past.collapsed_from = [], [], {}, None
     for observation, time, alarmed in reversed(list(_backwards(stored, last))):
         if alarmed:

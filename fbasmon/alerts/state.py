@@ -4,19 +4,20 @@ Earlier runs are remembered by the address of their snapshot and analysed with t
 A new setting or a new engine therefore never looks like a change in the network.
 """
 
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
-from fbasmon.model.events import Alert, Severity
+from fbasmon.diff.moves import MarginName
+from fbasmon.model.events import Alert, AlertMessage, Severity
 from fbasmon.model.figures import (
     BASELINES,
     comparable,
-    effective_organizations,
     is_missing,
     top_tier_or_core,
 )
 from fbasmon.model.history import Observation
-from fbasmon.model.result import Measure
+from fbasmon.model.result import MEASURES, Measure, Result
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.util.errors import StoreError
 
@@ -24,6 +25,7 @@ FORMAT = 1
 DAY = timedelta(days=1)
 LOOKBACK = timedelta(days=30)
 
+_MOST_SETBACKS = 20
 _STATES = {"+": True, "-": False, "?": None}
 _SIGNS = {state: sign for sign, state in _STATES.items()}
 
@@ -39,6 +41,40 @@ class Open:
     """The highest that it was raised at. The recovery must reach all who heard the alarm."""
     scope: tuple[str, ...] = ()
     """The nodes that it has taken in."""
+    by_nodes: bool = False
+    """It was found by counting nodes, since no organization was known."""
+
+
+@dataclass(frozen=True)
+class Setback:
+    """Margins that fell together and raised an alert, and are not yet back."""
+
+    rule: str
+    severity: Severity
+    keys: tuple[str, ...]
+    margins: tuple[MarginName, ...]
+    address: str
+    """Of the network before the fall."""
+
+
+@dataclass
+class Recent:
+    """An alert that was raised within a day, or that is flapping."""
+
+    rule: str
+    condition: str | None
+    keys: tuple[str, ...]
+    raised_at: datetime
+    severity: Severity
+    """As it was raised last."""
+    peak: Severity
+    ended: bool = False
+    texts: list[str] = field(default_factory=list)
+    """What a one-off has said."""
+    flapping: bool = False
+    latest: AlertMessage | None = None
+    """While it flaps: the last news of it, which `steady_runs` runs have followed."""
+    steady_runs: int = 0
 
 
 @dataclass(frozen=True)
@@ -79,15 +115,48 @@ class AlertState:
     collapsed_from: int | None = None
     """While most of the network is missing: how many nodes had a quorum set before."""
     conditions: dict[str, Open] = field(default_factory=dict)
+    setbacks: list[Setback] = field(default_factory=list)
+    recent: list[Recent] = field(default_factory=list)
+    watched_down: list[str] = field(default_factory=list)
+    """The watched nodes that were down when the source last said."""
     failed_fetches: int = 0
+    """How many runs in a row got no snapshot, or one from the past."""
     source_time: datetime | None = None
     still_runs: int = 0
     """How many runs in a row have seen `source_time`, the first of them at `still_since`."""
     still_since: datetime | None = None
+    is_stale: bool = False
+    """Whether `stale-source` holds, even if that rule is muted."""
+    ledger: int | None = None
+    """The source's newest, first seen at `ledger_since`."""
+    ledger_since: datetime | None = None
+    fallback_runs: int = 0
+    unverified_runs: int = 0
+    mismatches: dict[str, int] = field(default_factory=dict)
+    """For how many runs in a row the source has been wrong about each node."""
 
     def __post_init__(self) -> None:
+        if "verdict" in self.baselines:  # the first release kept none for the exposure
+            self.baselines.setdefault("exposure", self.baselines["verdict"])
         if self.format > FORMAT:
             raise StoreError("A newer fbasmon wrote the state of the alerts. Upgrade fbasmon.")
+
+    def copy_at(self, time: datetime) -> "AlertState":
+        """A copy with no time later than this one, such as a run that was forgotten can leave."""
+        state = deepcopy(self)
+        state.peaks = [replace(peak, time=min(peak.time, time)) for peak in state.peaks]
+        state.censuses = [census for census in state.censuses if census.time <= time]
+        state.ledger_since = state.ledger_since and min(state.ledger_since, time)
+        for name, held in state.conditions.items():
+            state.conditions[name] = replace(held, since=min(held.since, time))
+        for recent in state.recent:
+            recent.raised_at = min(recent.raised_at, time)
+        return state
+
+    def note_setback(self, setback: Setback) -> None:
+        """Keep a setback until its margins are back, or until many later ones have followed."""
+        others = (other for other in self.setbacks if other != setback)
+        self.setbacks = [*others, setback][-_MOST_SETBACKS:]
 
     def remember(self, observation: Observation, address: str, time: datetime) -> None:
         """Make this run the one that the next is compared with."""
@@ -106,8 +175,9 @@ class AlertState:
         if not comparable(result):
             return
         self.anchors = top_tier_or_core(result)
-        self.baselines |= {path: address for path in BASELINES if not is_missing(result, path)}
-        self.peaks = _standing([*self.peaks, Peak(time, address, effective_organizations(result))])
+        paths = (*BASELINES, "exposure")
+        self.baselines |= {path: address for path in paths if not is_missing(result, path)}
+        self.peaks = _standing([*self.peaks, Peak(time, address, effective_numbers(result))])
 
     def with_states(self, previous: Snapshot) -> Snapshot:
         """Put back who was validating, which a kept snapshot leaves out."""
@@ -120,6 +190,12 @@ class AlertState:
         last = {measure: peak for peak in self.peaks for measure in peak.values}
         always = [*last.values(), *self.peaks[-1:]]
         return [peak for peak in self.peaks if time - peak.time <= LOOKBACK or peak in always]
+
+
+def effective_numbers(result: Result) -> dict[Measure, float]:
+    """Return the effective number of organizations by measure; of nodes, if none is known."""
+    found = {name: result["concentration"][name]["effective_organizations"] for name in MEASURES}
+    return {measure: value for measure, value in found.items() if value is not None}
 
 
 def _standing(peaks: list[Peak]) -> list[Peak]:

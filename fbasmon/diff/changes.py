@@ -14,7 +14,7 @@ from fbasmon.model.snapshot import Snapshot
 _LABELS = ("organization", "country", "isp")
 
 
-def changes(comparison: Comparison) -> tuple[Change, ...]:
+def find_changes(comparison: Comparison) -> tuple[Change, ...]:
     """Compare the run with the last one, and its figures with their baselines."""
     last = comparison.last
     if last is None or comparison.previous is None:
@@ -39,7 +39,7 @@ def changes(comparison: Comparison) -> tuple[Change, ...]:
         *(Change(e.kind, e.sentence, e.keys, not tier.isdisjoint(e.keys)) for e in done),
     ]
     if healthy:
-        found += figure_changes.margins(comparison)
+        found += figure_changes.configured_margins(comparison)
         if comparable(last.result) and notable & (pair.before.down ^ pair.after.down):
             found += figure_changes.live_margins(comparison, last.result)
         found += figure_changes.concentration(comparison)
@@ -55,12 +55,14 @@ def _verdict(last: Observation, comparison: Comparison) -> Iterator[Change]:
 
 
 def _outages(pair: Pair, notable: frozenset[str]) -> Iterator[Edit]:
-    def states(key: str) -> tuple[bool | None, bool | None]:
-        return pair.before.by_key[key].validating, pair.after.by_key[key].validating
+    def states(key: str) -> tuple[bool | None, bool | None, bool]:
+        was, now = pair.before.by_key[key].validating, pair.after.by_key[key].validating
+        return was, now, key in pair.after.waiting
 
-    for (was, now), keys in grouped(notable.intersection(pair.common), states):
+    for (was, now, waits), keys in grouped(notable.intersection(pair.common), states):
         if now is False and was is not False:
-            yield Edit("down", keys, f"{pair.new.counted(keys)} stopped validating.")
+            running = " while still running" if waits else ""
+            yield Edit("down", keys, f"{pair.new.counted(keys)} stopped validating{running}.")
         elif now and was is False:
             yield Edit("up", keys, f"{pair.new.counted(keys)} started validating again.")
 

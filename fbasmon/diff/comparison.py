@@ -77,7 +77,11 @@ class Comparison:
             return Observation(filled(earlier, self.snapshot), self.result)
         result = self.analyze(earlier, self.options)
         informed = filled(earlier, self.snapshot)
-        if self._grouping(informed, result) != self._grouping(earlier, result):
+        # A watched node's own margins also depend on who runs the followers.
+        keys = result["network" if self.watched else "core"]["nodes"]
+        if self._grouping(informed, keys) != self._grouping(earlier, keys):
+            if self.watched:
+                return Observation(informed, self.analyze(informed, self.options))
             again = self.analyze(informed, replace(self.options, depth="core"))
             result = {
                 **result,
@@ -86,9 +90,9 @@ class Comparison:
             }
         return Observation(informed, result)
 
-    def _grouping(self, snapshot: Snapshot, result: Result) -> list[str | None]:
+    def _grouping(self, snapshot: Snapshot, keys: list[str]) -> list[str | None]:
         maps = [groups(snapshot, grouping, self.options.isp_aliases) for grouping in GROUPINGS]
-        return [group_of.get(key) for group_of in maps for key in result["core"]["nodes"]]
+        return [group_of.get(key) for group_of in maps for key in keys]
 
     @cached_property
     def words(self) -> Phrases:

@@ -5,10 +5,12 @@ from collections.abc import Collection, Iterator
 
 from fbasmon.diff.comparison import Comparison
 from fbasmon.diff.edits import grouped
+from fbasmon.diff.moves import MarginName, moves
 from fbasmon.model import figures
 from fbasmon.model.events import Change
-from fbasmon.model.figures import KINDS, NOISE, UNITS, VERBS
-from fbasmon.model.result import MEASURES, Margin, Measure, Result
+from fbasmon.model.figures import KINDS, NOISE, UNITS
+from fbasmon.model.result import MEASURES, Margin, Measure, Result, Unit
+from fbasmon.naming import margins
 from fbasmon.naming.phrases import Phrases
 from fbasmon.util.text import count, listing
 
@@ -41,44 +43,38 @@ def _top_tier_move(
     return " ".join([*sentences, f"{sizes}."])
 
 
-def margins(comparison: Comparison) -> Iterator[Change]:
+def configured_margins(comparison: Comparison) -> Iterator[Change]:
     """Yield each configured margin that moved."""
-    for kind in KINDS:
-        for unit in UNITS:
-            if since := comparison.baseline(figures.margin_path(unit, kind)):
-                before, after = (
-                    figures.margin(r, unit, kind) for r in (since.result, comparison.result)
-                )
-                yield from _margin("margin", unit, f"to {VERBS[kind]} the network", before, after)
+    for move in moves(comparison, (MarginName(unit, kind) for kind in KINDS for unit in UNITS)):
+        purpose = f"to {margins.VERBS[move.name.kind]} the network"
+        yield from _margin("margin", move.name.unit, purpose, move.before, move.after)
 
 
 def live_margins(comparison: Comparison, last: Result) -> Iterator[Change]:
     """Yield each live margin that an outage moved."""
     for unit in UNITS[:2]:
-        before, after = (figures.live_margin(result, unit) for result in (last, comparison.result))
+        before, after = (figures.margin(side, unit, "live") for side in (last, comparison.result))
         yield from _margin("live-margin", unit, "to halt it, counting outages", before, after)
 
 
 def _margin(
-    kind: str, unit: figures.Unit, purpose: str, before: Margin | None, after: Margin | None
+    kind: str, unit: Unit, purpose: str, before: Margin | None, after: Margin | None
 ) -> Iterator[Change]:
     if before and after and before["size"] != after["size"]:
-        noun = figures.noun(unit)
-        sizes = f"{figures.figure(before)} → {figures.figure(after)}"
-        message = f"{noun[0].upper()}{noun[1:]} needed {purpose}: {sizes}."
+        message = f"{margins.heading(unit)} needed {purpose}: {margins.change(before, after)}."
         yield Change(kind, message, (), True, before["size"], after["size"])
 
 
 def concentration(comparison: Comparison) -> Iterator[Change]:
     """Yield the effective number of organizations, once for all measures that agree."""
     now = figures.effective_organizations(comparison.result)
-    moves: dict[tuple[float, float], list[Measure]] = defaultdict(list)
+    shifts: dict[tuple[float, float], list[Measure]] = defaultdict(list)
     for measure in now:
         since = comparison.baseline(figures.score_path(measure))
         was = figures.effective_organizations(since.result).get(measure) if since else None
         if was and abs(was - now[measure]) > NOISE and round(was, 2) != round(now[measure], 2):
-            moves[round(was, 2), round(now[measure], 2)].append(measure)
-    for (before, after), measures in moves.items():
+            shifts[round(was, 2), round(now[measure], 2)].append(measure)
+    for (before, after), measures in shifts.items():
         message = (
             f"Effective number of organizations under {_named(measures)}: "
             f"{before:.2f} → {after:.2f}."
@@ -88,7 +84,7 @@ def concentration(comparison: Comparison) -> Iterator[Change]:
 
 def ranks(comparison: Comparison) -> Iterator[Change]:
     """Yield the core nodes whose rank moved, once for all measures that agree."""
-    moves: dict[tuple[str, tuple[str, ...]], list[Measure]] = defaultdict(list)
+    shifts: dict[tuple[str, tuple[str, ...]], list[Measure]] = defaultdict(list)
     for measure in MEASURES:
         since = comparison.baseline(figures.score_path(measure))
         old = figures.ranks(figures.scores(since.result, measure)) if since else {}
@@ -99,8 +95,8 @@ def ranks(comparison: Comparison) -> Iterator[Change]:
         if len(shown) > _MOST_MOVES:
             shown[_MOST_MOVES - 1 :] = [f"{len(shown) - _MOST_MOVES + 1} smaller moves"]
         if shown:
-            moves["; ".join(shown), tuple(sorted(moved))].append(measure)
-    for (words, keys), measures in moves.items():
+            shifts["; ".join(shown), tuple(sorted(moved))].append(measure)
+    for (words, keys), measures in shifts.items():
         yield Change("rank", f"Ranks in the core under {_named(measures)}: {words}.", keys, True)
 
 

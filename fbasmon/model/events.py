@@ -13,6 +13,11 @@ def reaches(severity: Severity, level: Severity) -> bool:
     return SEVERITIES.index(severity) >= SEVERITIES.index(level)
 
 
+def highest(severities: Iterable[Severity]) -> Severity:
+    """Return the worst of one or more severities."""
+    return max(severities, key=SEVERITIES.index)
+
+
 @dataclass(frozen=True)
 class Change:
     """One difference, in words."""

@@ -20,7 +20,9 @@ RULES: Mapping[str, Rule] = {
     rule.name: rule
     for rule in (
         Rule("intersection-lost", "The network has two quorums with no node in common."),
+        Rule("fork-observed", "Validators signed different values for one ledger."),
         Rule("halted", "The validating nodes hold no quorum."),
+        Rule("ledger-stalled", "No new ledger shows in the source, or in the archives."),
         Rule(
             "blocking-margin",
             "Fewer nodes or organizations can halt the network. "
@@ -56,10 +58,33 @@ RULES: Mapping[str, Rule] = {
             share=True,
         ),
         Rule("stale-source", "The source failed or stood still for `threshold` runs.", 3),
-        Rule("analysis-incomplete", "A figure could not be computed within the budget."),
+        Rule(
+            "fallback-source",
+            "A source failed and a later one was used. A warning from `threshold` runs in a row.",
+            3,
+        ),
+        Rule(
+            "source-mismatch",
+            "The source gives a core node another quorum set than it signed. "
+            "A warning from `threshold` runs in a row.",
+            2,
+        ),
+        Rule(
+            "unverified",
+            "No archive gave fresh signatures. A warning from `threshold` runs in a row.",
+            3,
+        ),
+        Rule("analysis-incomplete", "A figure could not be computed."),
         Rule("watch-list", "A watched node is down, halted or astray, or left the top tier."),
+        Rule(
+            "exposure",
+            "A watched node's own margin fell, or `threshold` more organizations would halt it.",
+            1,
+        ),
     )
 }
 
-BLIND_RULES = frozenset({"data-gap", "stale-source", "analysis-incomplete"})
+BLIND_RULES = frozenset(
+    {"data-gap", "stale-source", "fallback-source", "unverified", "analysis-incomplete"}
+)
 """From `warning` up these say that the monitor could not see, and nothing about the network."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from fbasmon.alerts.resuming import no_fetch
+from fbasmon.util.errors import SourceError
 from tests.alerts.networks import (
     DAY,
     GOOD,
@@ -136,7 +137,9 @@ def test_one_node_losing_the_id_of_its_organization_is_a_gap(monitor):
 
 
 def fail(monitor):
-    idle = no_fetch(monitor.state, "radar.example: HTTP 500", monitor.time, monitor.settings)
+    idle = no_fetch(
+        monitor.state, SourceError("radar.example: HTTP 500"), monitor.time, monitor.settings
+    )
     monitor.state = idle.state
     return idle
 

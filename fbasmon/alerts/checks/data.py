@@ -1,19 +1,16 @@
-"""The rules on the monitor's own sight: its data, its source and its budget."""
+"""The rules on the monitor's own sight: its data and its analysis."""
 
 from collections.abc import Iterator, Mapping
-from datetime import datetime, timedelta
 
 from fbasmon.alerts.context import Context
-from fbasmon.alerts.findings import Condition, Finding, Recovery, raised
+from fbasmon.alerts.findings import Condition, Finding, Lapse, Recovery, raised
 from fbasmon.alerts.gaps import MOST_RUNS, Loss
-from fbasmon.alerts.policy import Policy
-from fbasmon.alerts.state import AlertState
 from fbasmon.diff.edits import grouped
-from fbasmon.model.events import Severity
+from fbasmon.model.figures import is_essential
 from fbasmon.util.text import listing, plain, plural
 
-_STALE = "stale-source"
-_PATIENCE = timedelta(hours=1)
+INCOMPLETE = "analysis-incomplete"
+
 _PLURALS = {"entry": "entries", "quorum set": "quorum sets", "organization": "organization"}
 
 
@@ -32,7 +29,7 @@ def data_gap(context: Context) -> Iterator[Finding]:
         scope = context.scope(rule).union(gap.carried)
         yield Condition(raised(rule, "warning", message, gap.carried), scope=scope)
     elif gap.believed:
-        yield Recovery(
+        yield Lapse(
             rule,
             f"After {MOST_RUNS} runs the source still lacks {_losses(context, gap.believed)}. "
             "That is now taken as true.",
@@ -50,41 +47,31 @@ def _losses(context: Context, losses: Mapping[str, Loss]) -> str:
 
 def analysis_incomplete(context: Context) -> Iterator[Finding]:
     """Something is `missing`."""
-    rule, missing = "analysis-incomplete", context.result["missing"]
+    rule, missing = INCOMPLETE, context.result["missing"]
     if not missing:
         yield Recovery(rule, "The analysis is complete again.")
         return
-    severity: Severity = "info"
-    what = f"{plural(len(missing), 'figure')} ({listing([gap['what'] for gap in missing], 4)})"
+    needed = [gap for gap in missing if _is_needed(gap["what"], context)]
+    grave = needed + [gap for gap in missing if gap.get("reason") == "error"]
+    was = context.state.conditions.get(rule)
+    if was and was.alert.severity != "info" and not grave:
+        yield Recovery(rule, "The analysis finds all that the alerts need again.")
+    paths = list(dict.fromkeys(gap["what"] for gap in (*grave, *missing)))
+    what = f"{plural(len(paths), 'figure')} ({listing(paths, 4)})"
     if context.result["verdict"] == "unknown":
-        severity, what = "warning", "the verdict, so a split would go unnoticed"
-    message = f"The analysis could not find {what}. Why: {plain(missing[0]['why']).rstrip('.')}."
-    yield Condition(raised(rule, severity, message))
+        what = "the verdict, so a split would go unnoticed"
+    elif needed:
+        what += ", so a fall of a margin could go unnoticed"
+    reasons = list(dict.fromkeys(plain(gap["why"], 300).rstrip(".") for gap in grave or missing))
+    message = f"The analysis could not find {what}. Why: {'; '.join(reasons[:2])}."
+    yield Condition(raised(rule, "warning" if grave else "info", message))
 
 
-def fetch_failed(state: AlertState, policy: Policy, reason: str) -> Iterator[Finding]:
-    """Count a failed fetch."""
-    state.failed_fetches += 1
-    if state.failed_fetches >= policy.threshold(_STALE):
-        message = (
-            f"{plural(state.failed_fetches, 'fetch', 'fetches')} in a row failed, so the figures "
-            f"are getting old. The last error: {plain(reason, 300)}"
-        )
-        yield Condition(raised(_STALE, "warning", message))
+def analysis_failed(reason: str) -> Condition:
+    """There is no result at all."""
+    message = f"The analysis failed, so nothing is being watched. Why: {plain(reason, 300)}"
+    return Condition(raised(INCOMPLETE, "warning", message))
 
 
-def fetch_succeeded(state: AlertState, policy: Policy, time: datetime | None) -> Iterator[Finding]:
-    """Count the runs for which the source's own time has stood still."""
-    state.failed_fetches = 0
-    if time != state.source_time or state.still_since is None:
-        state.source_time, state.still_runs, state.still_since = time, 0, policy.now
-    state.still_runs += 1
-    is_still = state.still_runs >= policy.threshold(_STALE)
-    if time and is_still and policy.now - state.still_since >= _PATIENCE:
-        message = (
-            f"The source has had nothing newer than {time:%Y-%m-%d %H:%M} UTC since "
-            f"{state.still_since:%Y-%m-%d %H:%M} UTC. Its crawler may have stopped."
-        )
-        yield Condition(raised(_STALE, "warning", message))
-    else:
-        yield Recovery(_STALE, "The source is delivering again.")
+def _is_needed(path: str, context: Context) -> bool:
+    return is_essential(path) or (bool(context.watched) and path.startswith("exposure"))

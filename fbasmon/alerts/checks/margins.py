@@ -1,62 +1,26 @@
 """The rules on how many must fail to halt or split the core, as it is configured."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
+from fbasmon.alerts import setbacks
 from fbasmon.alerts.context import Context
-from fbasmon.alerts.findings import Condition, Finding, OneOff, Recovery, Regression, raised
+from fbasmon.alerts.findings import Condition, Finding, OneOff, Recovery, raised
+from fbasmon.diff.edits import grouped
+from fbasmon.diff.moves import MarginName, Move, in_words, moves, size
+from fbasmon.diff.quorum_edits import describe
 from fbasmon.model import figures
 from fbasmon.model.fbas import greatest_quorum
-from fbasmon.model.figures import KINDS, VERBS, Kind, Unit
-from fbasmon.model.history import Observation
-from fbasmon.model.result import Margin
+from fbasmon.model.figures import KINDS, Kind
+from fbasmon.model.result import Margin, Unit
+from fbasmon.naming import margins
+from fbasmon.naming.margins import VERBS
 from fbasmon.util.text import listing
 
-_LABELS = {"organizations": "organization", "countries": "country", "isps": "isp"}
-
-
-@dataclass(frozen=True)
-class _Fall:
-    unit: Unit
-    kind: Kind
-    since: Observation
-    before: Margin
-    after: Margin
-
-    @property
-    def words(self) -> str:
-        numbers = f"{figures.figure(self.before)} → {figures.figure(self.after)}"
-        return f"{numbers} {figures.noun(self.unit, figures.size(self.after))}"
-
-    def regression(self, at_most: float | None = None) -> Regression:
-        """The fall as such or, with `at_most`, the fall to that size."""
-        limit = figures.size(self.before) - 1 if at_most is None else at_most
-
-        def shows_in(trial: Observation) -> bool | None:
-            found = figures.margin(trial.result, self.unit, self.kind)
-            if trial.result["verdict"] in ("split", "no-quorum"):
-                return True
-            return None if found is None else found["size"] is not None and found["size"] <= limit
-
-        labels = (_LABELS[self.unit],) if self.unit in _LABELS else ()
-        return Regression(self.since, "margins", shows_in, labels)
-
-
-def _falls(context: Context, units: Sequence[Unit], kinds: Sequence[Kind]) -> list[_Fall]:
-    falls = []
-    for kind in kinds if figures.comparable(context.result) else ():
-        for unit in units:
-            since = context.baseline(figures.margin_path(unit, kind))
-            before = figures.margin(since.result, unit, kind) if since else None
-            after = figures.margin(context.result, unit, kind)
-            if since and before and after and figures.size(after) < figures.size(before):
-                falls.append(_Fall(unit, kind, since, before, after))
-    return falls
-
-
-def _fewer(falls: Sequence[_Fall], kind: Kind) -> str:
-    sizes = listing(fall.words for fall in falls if fall.kind == kind)
-    return f"Fewer can {VERBS[kind]} the network: {sizes}." if sizes else ""
+_HOSTING: tuple[Unit, ...] = ("countries", "isps")
+_MOST_SIDES = 3
+"""The old quorum set, the new one, and one that eases the way between them."""
+_SHOWN_OF_A_SIDE = 12
 
 
 def blocking_margin(context: Context) -> Iterator[Finding]:
@@ -72,47 +36,62 @@ def splitting_margin(context: Context) -> Iterator[Finding]:
 def _margin(context: Context, kind: Kind) -> Iterator[Finding]:
     if not figures.comparable(context.result):
         return
-    rule = f"{kind}-margin"
-    limit = context.policy.threshold(rule)
-    falls = _falls(context, ("organizations", "nodes"), (kind,))
-    now = figures.margin(context.result, "organizations", kind)
-    if now and figures.size(now) <= limit:
-        yield _critical(context, kind, now, falls, limit)
+    rule, unit = f"{kind}-margin", context.unit
+    found = moves(context, (MarginName("organizations", kind), MarginName("nodes", kind)))
+    falls = [move for move in found if move.fell]
+    now = figures.margin(context.result, unit, kind)
+    if now and size(now) <= context.policy.threshold(rule):
+        yield _critical(context, kind, now, falls)
         return
-    if now:
-        needed = f"It now takes {figures.figure(now)} organizations to {VERBS[kind]} the network."
-        never = f"No set of organizations can {VERBS[kind]} the network now."
-        yield Recovery(rule, needed if now["size"] else never)
+    if now and not context.lost_organizations(rule):
+        undone, rises = setbacks.undone(context, rule)
+        needed = f"It now takes {margins.size(now, unit)} to {VERBS[kind]} the network."
+        never = f"No set of {unit} can {VERBS[kind]} the network now."
+        back = f" The margin is back: {in_words(rises, kind)}." if undone else ""
+        yield Recovery(rule, (needed if now["size"] else never) + back, setbacks=undone)
+    falls, returns = setbacks.sort_out(context, falls)
     if falls:
-        fall = falls[0]
-        example = context.words.example(fall.unit, fall.after)
-        message = f"{_fewer(falls, kind)} For example: {example}."
-        yield OneOff(raised(rule, "warning", message, fall.after["nodes"] or ()), fall.regression())
+        example = context.words.example(falls[0].name.unit, falls[0].after)
+        message = f"{_fewer(falls, kind)} For example: {example}.{_disagreement(context)}"
+        alert = raised(rule, "warning", message, falls[0].after.get("nodes") or ())
+        yield OneOff(alert, setbacks.regression(falls[0]), setbacks.of(context, alert, falls))
+    elif returns:
+        yield _returned(rule, returns)
 
 
-def _critical(
-    context: Context, kind: Kind, now: Margin, falls: Sequence[_Fall], limit: float
-) -> Condition:
-    rule, words = f"{kind}-margin", context.words
+def _fewer(falls: Sequence[Move], kind: Kind) -> str:
+    sizes = in_words(falls, kind)
+    return f"Fewer can {VERBS[kind]} the network: {sizes}." if sizes else ""
+
+
+def _returned(rule: str, returns: Sequence[Move]) -> OneOff:
+    fewer = " ".join(filter(None, (_fewer(returns, kind) for kind in KINDS)))
+    message = f"{fewer} {setbacks.AS_BEFORE}"
+    return OneOff(raised(rule, "info", message, returns[0].after.get("nodes") or ()))
+
+
+def _critical(context: Context, kind: Kind, now: Margin, falls: Sequence[Move]) -> Condition:
+    rule, words, unit = f"{kind}-margin", context.words, context.unit
     alone = _sole_blockers(context) if kind == "blocking" else frozenset()
     if alone:
         names = words.groups_of("organizations", alone)
         who = f"{'any of ' if len(names) > 1 else ''}{listing(names)}"
     else:
-        who = f"for example, {words.example('organizations', now)}"
-    many = "One organization" if now["size"] == 1 else f"{now['size']} organizations"
-    message = f"{many} can {VERBS[kind]} the network: {who}."
-    keys = alone or now["nodes"] or ()
-    crossed = falls and falls[0].unit == "organizations" and figures.size(falls[0].before) > limit
-    fell = listing(fall.words for fall in falls)
-    return Condition(
-        raised(rule, "critical", message, keys),
-        falls[0].regression(limit if crossed else None) if falls else None,
-        scope=context.scope(rule) | alone,
-        news=raised(rule, "critical", f"{message} The margin fell: {fell}.", keys)
-        if fell
-        else None,
-        worse=bool(falls),
+        who = f"for example, {words.example(unit, now)}"
+    many = f"{'One' if now['size'] == 1 else now['size']} {margins.noun(unit, now['size'])}"
+    fact, sides = f"{many} can {VERBS[kind]} the network: {who}.", _disagreement(context)
+    alert = raised(rule, "critical", fact + sides, alone or now.get("nodes") or ())
+    condition = Condition(alert, scope=context.scope(rule) | alone, by_nodes=unit == "nodes")
+    if not falls:
+        return condition
+    limit = context.policy.threshold(rule)
+    crossed = falls[0].name.unit == unit and size(falls[0].before) > limit
+    return replace(
+        condition,
+        regression=setbacks.regression(falls[0], limit if crossed else None),
+        news=replace(alert, message=f"{fact} The margin fell: {in_words(falls, kind)}.{sides}"),
+        # The condition sees to its own recovery. What is left after that is a warning's worth.
+        setback=setbacks.of(context, replace(alert, severity="warning"), falls),
     )
 
 
@@ -126,26 +105,61 @@ def _sole_blockers(context: Context) -> frozenset[str]:
     )
 
 
+def _disagreement(context: Context) -> str:
+    """Say who is on which side if the top tier is midway through a change, the old side first."""
+    tier = context.core.intersection(
+        (*figures.top_tier_or_core(context.result), *context.state.anchors)
+    )
+    sides = grouped(tier, context.snapshot.quorum_sets.__getitem__)
+    if len(sides) <= 1:
+        return ""
+    if len(sides) > _MOST_SIDES:
+        return f" The top tier's quorum sets disagree: {len(sides)} different ones are in use."
+    earlier = (context.previous or context.snapshot).quorum_sets
+    known = {earlier.get(key) for key in tier}
+    (first, keys), *others = sorted(sides, key=lambda side: side[0] not in known)
+    words = context.words
+    return (
+        " The top tier's quorum sets disagree. "
+        f"One ({first.threshold} of {first.size}) is used by {words.counted(keys, _SHOWN_OF_A_SIDE)}."
+    ) + "".join(
+        f" Another ({describe(first, other, words)}) is used by "
+        f"{words.counted(users, _SHOWN_OF_A_SIDE)}."
+        for other, users in others
+    )
+
+
 def hosting_margin(context: Context) -> Iterator[Finding]:
     """Fewer countries or ISPs can halt or split the core."""
     rule = "hosting-margin"
-    falls = _falls(context, ("countries", "isps"), KINDS)
-    if not falls:
-        return
-    limit = context.policy.threshold(rule)
-    grave = [fall for fall in falls if figures.size(fall.after) <= limit]
+    undone, rises = setbacks.undone(context, rule)
+    if undone:
+        sizes = ((VERBS[kind], in_words(rises, kind)) for kind in KINDS)
+        back = (f"More are needed to {verb} the network again: {s}." for verb, s in sizes if s)
+        yield Recovery(rule, " ".join(back), setbacks=undone)
+    found = moves(context, (MarginName(unit, kind) for kind in KINDS for unit in _HOSTING))
+    falls, returns = setbacks.sort_out(context, [move for move in found if move.fell])
+    if falls:
+        yield _hosting_fell(context, rule, falls)
+    elif returns:
+        yield _returned(rule, returns)
+
+
+def _hosting_fell(context: Context, rule: str, falls: Sequence[Move]) -> OneOff:
+    grave = [fall for fall in falls if size(fall.after) <= context.policy.threshold(rule)]
     sentences = [_fewer(falls, kind) for kind in KINDS]
     for kind in KINDS:
-        if places := [_hosted(context, fall) for fall in grave if fall.kind == kind]:
+        if places := [_hosted(context, fall) for fall in grave if fall.name.kind == kind]:
             sentences.append(f"Enough to {VERBS[kind]} it: {', or '.join(places)}.")
     worst = (grave or falls)[0]
     if not grave:
         sentences.append(f"For example: {_hosted(context, worst)}.")
     message = " ".join(filter(None, sentences))
-    alert = raised(rule, "warning" if grave else "info", message, worst.after["nodes"] or ())
-    yield OneOff(alert, worst.regression(figures.size(worst.after) if grave else None))
+    alert = raised(rule, "warning" if grave else "info", message, worst.after.get("nodes") or ())
+    regression = setbacks.regression(worst, size(worst.after) if grave else None)
+    return OneOff(alert, regression, setbacks.of(context, alert, grave or falls))
 
 
-def _hosted(context: Context, fall: _Fall) -> str:
-    places = context.words.example(fall.unit, fall.after)
-    return f"the nodes {'at' if fall.unit == 'isps' else 'in'} {places}"
+def _hosted(context: Context, fall: Move) -> str:
+    places = context.words.example(fall.name.unit, fall.after)
+    return f"the nodes {'at' if fall.name.unit == 'isps' else 'in'} {places}"

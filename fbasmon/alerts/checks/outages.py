@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from fbasmon.alerts.context import Context
 from fbasmon.alerts.findings import Condition, Finding, Recovery, Regression, has_verdict, raised
+from fbasmon.diff.moves import size
 from fbasmon.model import figures
 from fbasmon.model.fbas import greatest_quorum
+from fbasmon.naming import margins
 
 
 def halted(context: Context) -> Iterator[Finding]:
@@ -20,18 +22,27 @@ def halted(context: Context) -> Iterator[Finding]:
         return
     vital = _vital(context)
     if vital.isdisjoint(context.working):
-        down = vital & snapshot.down
-        message = (
-            f"The network has halted: there is no quorum with {len(vital - down)} of {len(vital)} "
-            f"nodes left. Not validating: {context.words.counted(down)}."
-        )
-        yield Condition(raised(rule, "critical", message, down), scope=context.scope(rule) | down)
+        gone = vital & snapshot.down - snapshot.waiting
+        alert = raised(rule, "critical", _halt(context, vital, gone), gone)
+        yield Condition(alert, scope=context.scope(rule) | gone)
     elif verdict != "unknown":
         up = snapshot.quorum_sets.keys() - snapshot.down - _unheard_of(context, rule)
         if not vital.isdisjoint(greatest_quorum(snapshot.quorum_sets, up)):
             yield Recovery(
                 rule, f"The validating nodes hold a quorum again. {_still_down(context)}"
             )
+
+
+def _halt(context: Context, vital: frozenset[str], gone: frozenset[str]) -> str:
+    """In a halt no node validates, so those that still take part are told from those gone."""
+    snapshot, left = context.snapshot, f"{len(vital - gone)} of {len(vital)} nodes"
+    who = f" Not validating: {context.words.counted(gone)}."
+    if not vital & snapshot.waiting:
+        return f"The network has halted: there is no quorum with {left} left.{who}"
+    who = f" Down: {context.words.counted(gone)}." if gone else ""
+    if vital & context.able:
+        return f"The network has halted, although {left} are running and hold a quorum.{who}"
+    return f"The network has halted: {left} are running, and wait for a quorum.{who}"
 
 
 def _vital(context: Context) -> frozenset[str]:
@@ -44,27 +55,27 @@ def _vital(context: Context) -> frozenset[str]:
 
 def live_margin(context: Context) -> Iterator[Finding]:
     """Outages leave the core within a few organizations of halting."""
-    rule, result = "live-margin", context.result
-    live = figures.live_margin(result, "organizations")
-    whole = figures.margin(result, "organizations", "blocking")
+    rule, result, unit = "live-margin", context.result, context.unit
+    live, whole = figures.margin(result, unit, "live"), figures.margin(result, unit, "blocking")
     # A halt is the whole news, and no recovery from being close to one.
     if not figures.comparable(result) or live is None or not live["size"]:
         return
     down = context.core & context.snapshot.down
     close = live["size"] <= context.policy.threshold(rule)
-    if close and whole and live["size"] < figures.size(whole):
-        nodes = figures.live_margin(result, "nodes")
-        as_few = f", or {figures.amount('nodes', nodes['size'] or 0)}" if nodes else ""
+    in_doubt = close or context.lost_organizations(rule)
+    if close and whole and size(live) < size(whole):
+        nodes = figures.margin(result, "nodes", "live") if unit != "nodes" else None
+        as_few = f", or {margins.size(nodes, 'nodes')}" if nodes else ""
         message = (
             f"The network is close to halting. Not validating: {context.words.counted(down)}. "
-            f"Further failures that would halt it: {figures.figure(whole)} → "
-            f"{figures.amount('organizations', live['size'])}{as_few}. "
-            f"For example: {context.words.example('organizations', live)}."
+            f"Further failures that would halt it: {margins.change(whole, live, unit)}{as_few}. "
+            f"For example: {context.words.example(unit, live)}."
         )
-        yield Condition(raised(rule, "warning", message, down), scope=context.scope(rule) | down)
-    elif not (close and down) and not _unheard_of(context, rule):
-        needed = f"{figures.figure(live)} {figures.noun('organizations', live['size'])}"
-        yield Recovery(rule, f"It now takes {needed} to halt the network. {_still_down(context)}")
+        alert, scope = raised(rule, "warning", message, down), context.scope(rule) | down
+        yield Condition(alert, scope=scope, by_nodes=unit == "nodes")
+    elif not ((down and in_doubt) or _unheard_of(context, rule)):
+        needed = f"It now takes {margins.size(live, unit)} to halt the network."
+        yield Recovery(rule, f"{needed} {_still_down(context)}")
 
 
 def _unheard_of(context: Context, rule: str) -> set[str]:

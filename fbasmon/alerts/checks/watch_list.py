@@ -1,9 +1,18 @@
 """The rule on an operator's own nodes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
 
 from fbasmon.alerts.context import Context
-from fbasmon.alerts.findings import Condition, Finding, OneOff, Recovery, condition_name, raised
+from fbasmon.alerts.findings import (
+    Condition,
+    Finding,
+    NodeCondition,
+    OneOff,
+    Recovery,
+    condition_name,
+    raised,
+)
 from fbasmon.model.figures import comparable
 from fbasmon.util.text import listing, plain
 
@@ -12,44 +21,46 @@ _RULE = "watch-list"
 
 def watch_list(context: Context) -> Iterator[Finding]:
     """A watched node has halted, strayed or left the top tier, or cannot be found."""
-    yield from _halted(context)
-    yield from _astray(context)
+    yield _halted(context)
+    yield _astray(context)
     yield from _left_top_tier(context)
     yield from _unmatched(context)
 
 
-def _halted(context: Context) -> Iterator[Finding]:
-    snapshot, nodes = context.snapshot, context.words.nodes
+def _halted(context: Context) -> NodeCondition:
+    snapshot, previous = context.snapshot, context.previous or context.snapshot
     known = context.scope(condition_name(_RULE, "halted"))
     # An organization also runs watchers, which never validate.
-    validators = {*snapshot.quorum_sets, *(context.previous or snapshot).quorum_sets, *known}
-    watched = context.watched & validators
+    watched = context.watched & {*snapshot.quorum_sets, *previous.quorum_sets, *known}
     halted = watched - context.working
-    if not halted:
-        yield Recovery(_RULE, _recovered(context, known, "working again"), "halted")
-        return
     gone = halted - snapshot.quorum_sets.keys()
-    down = (halted - gone) & snapshot.down
+    down = (halted - gone) & snapshot.down - (snapshot.waiting - context.able)
     reasons = (
         ("not validating", down),
         ("left with no quorum among the validating nodes", halted - gone - down),
         ("without a quorum set in the source", gone),
     )
-    parts = [f"{nodes(keys)} {_are(keys)} {reason}" for reason, keys in reasons if keys]
-    message = f"On the watch list: {'; '.join(parts)}."
-    yield Condition(raised(_RULE, "warning", message, halted), scope=halted, topic="halted")
+    alert = raised(_RULE, "warning", _sentence(context, reasons), halted)
+
+    # A node that was down is not up just because the source has stopped saying.
+    unsaid = watched.difference(node.key for node in snapshot.nodes if node.validating is not None)
+    unknown = unsaid & previous.down.union(context.state.watched_down)
+    context.state.watched_down = sorted(unknown | (watched & snapshot.down))
+    return NodeCondition(alert, "halted", partial(_recovered, context, "working again"), unknown)
 
 
-def _astray(context: Context) -> Iterator[Finding]:
-    if astray := context.watched.intersection(context.result["excluded"]):
-        message = (
-            f"On the watch list: {context.words.nodes(astray)} {_are(astray)} cut off from the "
-            "core by a second quorum, and can accept a ledger that the network does not."
-        )
-        yield Condition(raised(_RULE, "warning", message, astray), scope=astray, topic="astray")
-    elif comparable(context.result):
-        known = context.scope(condition_name(_RULE, "astray"))
-        yield Recovery(_RULE, _recovered(context, known, "no longer astray"), "astray")
+def _astray(context: Context) -> NodeCondition:
+    astray = context.watched.intersection(context.result["excluded"])
+    what = (
+        "cut off from the core by a second quorum, and can accept a ledger that the network does "
+        "not"
+    )
+    return NodeCondition(
+        raised(_RULE, "warning", _sentence(context, [(what, astray)]), astray),
+        "astray",
+        partial(_recovered, context, "no longer astray"),
+        frozenset() if comparable(context.result) else context.watched,
+    )
 
 
 def _left_top_tier(context: Context) -> Iterator[Finding]:
@@ -73,15 +84,15 @@ def _unmatched(context: Context) -> Iterator[Finding]:
         yield Recovery(_RULE, "Every entry of the watch list is found again.", "unmatched")
 
 
-def _recovered(context: Context, known: frozenset[str], state: str) -> str:
-    back, gone = known & context.watched, known - context.watched
-    parts = [
-        f"{context.words.nodes(keys)} {_are(keys)} {words}"
-        for keys, words in ((back, state), (gone, "no longer found or no longer watched"))
+def _recovered(context: Context, how: str, keys: frozenset[str]) -> str:
+    lost = "no longer found or no longer watched"
+    return _sentence(context, [(how, keys & context.watched), (lost, keys - context.watched)])
+
+
+def _sentence(context: Context, reasons: Iterable[tuple[str, frozenset[str]]]) -> str:
+    parts = (
+        f"{context.words.nodes(keys)} {'is' if len(keys) == 1 else 'are'} {reason}"
+        for reason, keys in reasons
         if keys
-    ]
+    )
     return f"On the watch list: {'; '.join(parts)}."
-
-
-def _are(keys: frozenset[str]) -> str:
-    return "is" if len(keys) == 1 else "are"

@@ -9,13 +9,14 @@ from typing import Any
 
 from typer import echo, style
 
-from fbasmon.model.events import Alert, Change, Severity, reaches
+from fbasmon.model.events import Alert, Change, Severity, by_urgency, reaches, urgency
 from fbasmon.model.history import OpenAlert
-from fbasmon.util.text import plain
+from fbasmon.util.text import plain, plural
 
 ALERT_EXIT_CODE = 3
 
 _COLOURS = {"critical": "red", "warning": "yellow", "info": "blue", "resolved": "green"}
+_GRAVE: tuple[tuple[Severity, str], ...] = (("critical", "critical alert"), ("warning", "warning"))
 
 
 def exit_code(
@@ -53,21 +54,37 @@ def print_events(
     *,
     dated: bool = False,
 ) -> None:
-    """Print the changes and then the alerts, which so stay on the screen."""
+    """Print the alerts, the worst first, and then the changes."""
+    new = {(alert.rule, alert.keys) for alert in alerts if alert.state == "raised"}
+    older = [held for held in open_alerts if (held.alert.rule, held.alert.keys) not in new]
+    since = " Since {:%Y-%m-%d %H:%M} UTC." if dated else ""
+    sections = {
+        "Alerts": [(alert, "") for alert in by_urgency(alerts)],
+        "Still open": [(held.alert, since.format(held.since)) for held in older],
+    }
+    for title in sorted(filter(sections.get, sections), key=lambda t: urgency(sections[t][0][0])):
+        print_heading(title)
+        for alert, suffix in sections[title]:
+            print_alert(alert, suffix)
     for title, top_tier in (("Changes in the top tier", True), ("Changes elsewhere", False)):
         if lines := [change.message for change in changes if change.top_tier == top_tier]:
             print_section(title, lines)
-    if alerts:
-        print_heading("Alerts")
-        for alert in alerts:
-            print_alert(alert)
-    new = {(alert.rule, alert.keys) for alert in alerts if alert.state == "raised"}
-    if older := [held for held in open_alerts if (held.alert.rule, held.alert.keys) not in new]:
-        print_heading("Still open")
-        for held in older:
-            print_alert(held.alert, f" Since {held.since:%Y-%m-%d %H:%M} UTC." if dated else "")
     if not alerts:
         echo(f"\nNo {'' if changes else 'changes and no '}new alerts.")
+    if changes:
+        _print_reminder([*alerts, *(held.alert for held in older)])
+
+
+def _print_reminder(alerts: Sequence[Alert]) -> None:
+    """A long list of changes pushes the alerts off the screen."""
+    severities = [alert.severity for alert in alerts if alert.state == "raised"]
+    counts = [
+        style(plural(severities.count(severity), noun), fg=_COLOURS[severity], bold=True)
+        for severity, noun in _GRAVE
+        if severity in severities
+    ]
+    if counts:
+        echo(f"\nSee {' and '.join(counts)} above.")
 
 
 def print_heading(title: str) -> None:
