@@ -7,7 +7,17 @@ import pytest
 from fbasmon.sources import label, load
 from fbasmon.util.errors import SourceError
 from tests.http_server import HttpServer, Reply, refusing_url
-from tests.sources.support import PASSWORD, SEED, entry, key, leaks, samples, save
+from tests.sources.support import (
+    PASSWORD,
+    SEED,
+    VALIDATOR,
+    domain,
+    entry,
+    key,
+    leaks,
+    samples,
+    save,
+)
 
 
 def everything_from(source, **options):
@@ -21,7 +31,7 @@ def everything_from(source, **options):
 @pytest.mark.parametrize("kind", ["automatic", "legacy"])
 @pytest.mark.parametrize("typo", ["", " ", '"', "\n", "\\", "=", "#", "\x01"])
 def test_no_typo_on_a_secrets_own_line_shows_the_secret(tmp_path, kind, typo):
-    text = samples()[kind]
+    text = VALIDATOR + domain("a", "MEDIUM", 1) if kind == "automatic" else samples()[kind]
     for at in range(text.index("DATABASE"), text.index("NODE_IS_VALIDATOR")):
         mistyped = text[:at] + typo + text[at + (not typo) :]
         assert not leaks(everything_from(save(tmp_path, mistyped))), at
@@ -76,7 +86,7 @@ def test_a_made_up_key_is_not_taken_for_a_seed(read):
 def test_no_failed_fetch_shows_a_credential(reply):
     with HttpServer(reply) as server:
         url = server.url.replace("//", f"//ada:{PASSWORD}@") + f"/{PASSWORD}/v1?key={PASSWORD}"
-        shown = everything_from(url, retries=0, timeout=0.5)
+        shown = everything_from(url, retries=0, timeout=0.2)
     assert f"SourceError: {server.url}/…/v1: " in shown
     assert not leaks(shown)
 

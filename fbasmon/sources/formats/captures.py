@@ -21,6 +21,7 @@ _OPENING = re.compile(r"""[\[{](\s*+(/[/*]|(?<=\s)#)|(?<=\{)\s*+"|(?<=\[)\s*+\{\
 # Every network and list of organizations has one of these fields near its start.
 _TELLING = re.compile(r'"(publicKey|nodes|qsets|validators)"\s*+:|"qset"\s*+:\s*+\{\s*+"[tv]"')
 _WITHIN_A_DOCUMENT = re.compile(r'("\s*+:|[}\]]\s*+,)\s*+$')
+_COMMENT = re.compile("^#| # ")
 _NEARBY = 200
 _SEARCHED = 2**18
 _MAX_PIECES = 100_000
@@ -47,6 +48,12 @@ _CONFIGURATION_LINE = re.compile(
 _IN_A_LIST = r"""["',\]]|G[A-Z2-7]{20}|\d++[ \t]*+([,\]]|\n)"""
 _LIST_LINE = re.compile(rf"\n[ \t]*+({_IN_A_LIST})")
 _OTHER_LINE = re.compile(rf"\n[ \t]*+(?!{_IN_A_LIST})[^\s#]")
+_ENDS_IN_A_SETTING = re.compile(
+    r"[^#]*?(\[(QUORUM_SET|VALIDATORS|HOME_DOMAINS)\S*\]"
+    r'|(NODE_|THRESHOLD|VALIDATORS|QUALITY)\w*\s*=\s*("[^"]*"|\[.*|\w+))\s*$'
+)
+# `cat` leaves the next prompt on the last line of a file that has no line end.
+_JOINED_PROMPT = re.compile(r"""(?<=[\]"])(\[?[\w.-]{1,40}@[\w.-]{1,80}[: ][^"\n]*|\$ ?)$""")
 _NOT_A_COMMENT = re.compile(r"\n[ \t]*+[^\s#]")
 
 
@@ -124,7 +131,7 @@ def _pieces(text: str) -> Iterator[Piece]:
             if not (telling := _TELLING.search(text, position)):
                 return
             position, end = max(position, telling.start() - _SEARCHED), telling.end() + _NEARBY
-        elif _line_before(text, opening.start()).startswith("#"):
+        elif _COMMENT.search(_line_before(text, opening.start())):
             position = opening.end()  # an example in a configuration's comment
         else:
             piece = parse_piece(text, opening.start())
@@ -152,18 +159,31 @@ def _find_configuration(text: str) -> str | None:
     first = _CONFIGURATION_LINE.search(text) if _SETTING.search(text) else None
     if not first:
         return None
-    start, end = first.start(), len(text)
-    # Comments above belong to it. So do the remains of a list, which show that it is cut off.
-    line_above = "\n" + _before(text, start).rstrip().rpartition("\n")[2]
-    if _LIST_LINE.match(line_above) or not _NOT_A_COMMENT.search(text, 0, start):
-        start = 0
-    limit = first.start() + limits.MAX_CONFIGURATION
-    if not _CONFIGURATION_LINE.search(text, limit):
-        lines = _CONFIGURATION_LINE.finditer(text, first.start(), limit)
-        last = max((line.start() for line in lines), default=start)
-        if other := _OTHER_LINE.search(text, last + 1):
-            end = other.start()
-    return "\n" * text.count("\n", 0, start) + text[start + 1 : end]
+    start = _start(text, first.start())
+    configuration = text[start + 1 : _end(text, first.start())].rstrip("\n")
+    if prompt := _JOINED_PROMPT.search(configuration, len(configuration) - _NEARBY):
+        configuration = configuration[: prompt.start()]
+    return "\n" * text.count("\n", 0, start) + configuration + "\n"
+
+
+def _start(text: str, first: int) -> int:
+    """Drop what is above the first setting, unless it is comments or a damaged part of the file."""
+    line = _before(text, first).rstrip().rpartition("\n")[2]
+    damaged = _LIST_LINE.match("\n" + line) or _ENDS_IN_A_SETTING.match(line)
+    return first if _NOT_A_COMMENT.search(text, 0, first) and not damaged else 0
+
+
+def _end(text: str, first: int) -> int:
+    """Likewise drop what is below the last setting."""
+    limit = first + limits.MAX_CONFIGURATION
+    if _CONFIGURATION_LINE.search(text, limit):
+        return len(text)
+    lines = _CONFIGURATION_LINE.finditer(text, first, limit)
+    other = _OTHER_LINE.search(text, max((line.start() for line in lines), default=first) + 1)
+    if not other:
+        return len(text)
+    line = text[other.start() + 1 : other.start() + _NEARBY].partition("\n")[0]
+    return len(text) if _ENDS_IN_A_SETTING.match(line) else other.start()
 
 
 def _unfenced(text: str) -> str:

@@ -8,6 +8,10 @@ from fbasmon.sources.formats import templates
 from fbasmon.util import limits
 from fbasmon.util.errors import SourceError
 
+TYPOGRAPHY = ("\u201c", "\u201d", "\u2018", "\u2019", "\xa0")
+"""What a word processor or a web page makes of quotes and spaces."""
+RETYPE = "a curly quote or a no-break space; type plain ones, or copy the raw file"
+
 # A level of a quorum set is an object and a list. With room to spare, a set that is somewhat too
 # deep reaches its reader, which can name the node.
 _MAX_JSON_DEPTH = 4 * limits.MAX_DEPTH
@@ -115,6 +119,8 @@ def syntax_error(text: str, piece: Piece) -> SourceError:
         return SourceError(f"invalid JSON: a comment at {place}; JSON has none, so remove it")
     if templates.starts_at(text, at) or templates.starts_at(text, at - 1):
         return templates.refusal(line)
+    if text.startswith(TYPOGRAPHY, at):
+        return SourceError(f"invalid JSON: at {place} is {RETYPE}")
     if fault == _MORE_TEXT:
         return SourceError(f"invalid JSON: more text follows the document at {place}; remove it")
     if _is_cut_short(text, piece):

@@ -29,7 +29,8 @@ _DOCUMENTS = {
     "exception error message": "it holds a server's error message and no nodes; try again later",
 }
 _MOBILECOIN_SETTING = re.compile(
-    r"(?m)^[ \t]*+(\[++quorum_set\b|(quorum_set|broadcast_peers|tx_source_urls)[ \t]*+=)"
+    r"(?m)^[ \t]*+(\[++quorum_set[\].]|quorum_set[ \t]*+=[ \t]*+\{"
+    r"|(broadcast_peers|tx_source_urls)[ \t]*+=)"
 )
 # SEP-1. Early ones have a [QUORUM_SET], which only suggests whom to trust.
 _STELLAR_TOML_SETTING = re.compile(
@@ -49,7 +50,7 @@ def refuse_other_toml(text: str) -> None:
     """Refuse the TOML files that resemble a `stellar-core.cfg`."""
     if _CORE_ONLY_SETTING.search(text, 0, _EXAMINED):
         return
-    if _MOBILECOIN_SETTING.search(text, 0, _EXAMINED):
+    if _MOBILECOIN_SETTING.search(text, 0, _EXAMINED) and "VALIDATORS" not in text:
         raise SourceError(_MOBILECOIN)
     if _STELLAR_TOML_SETTING.search(text, 0, _EXAMINED):
         raise SourceError(STELLAR_TOML)

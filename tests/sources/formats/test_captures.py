@@ -73,8 +73,10 @@ def test_a_bracket_that_closes_a_list_early_does_not_hide_the_rest(refuse):
         table("QUORUM_SET", *keys("a b c")) + "[QUORUM_SET.inner\n",
         "NODE_IS_VALIDATOR true\n" + table("QUORUM_SET", *keys("a b c")),
         f'"{key("z")}"]\n' + table("QUORUM_SET.inner", *keys("a b c")),
+        table("QUORUM_SET", *keys("a b c")) + "\u200bTHRESHOLD_PERCENT=51\n",
+        "ada: NODE_IS_VALIDATOR=true\n" + table("QUORUM_SET", *keys("a b c")),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_a_mistyped_first_or_last_setting_is_not_dropped_as_prose(refuse, text):
     assert refuse(f"{PROMPT}cat\n{text}{PROMPT}")
@@ -89,6 +91,16 @@ def test_an_error_gives_the_line_of_the_whole_text(refuse, capture):
 def test_a_list_over_several_lines_may_end_a_configuration(read):
     text = "[QUORUM_SET]\nVALIDATORS=" + json.dumps(keys("a b c"), indent=2).replace(",", ", # x\n")
     assert read(f"{LOG}{text}\n{LOG}") == read(table("QUORUM_SET", *keys("a b c")))
+
+
+@pytest.mark.parametrize("prompt", [PROMPT, "ada@core1:~$ exit\n", "$ "])
+def test_a_prompt_may_follow_a_configuration_that_has_no_last_line_end(read, prompt):
+    assert read(LEGACY.rstrip() + prompt) == read(LEGACY)
+
+
+@pytest.mark.parametrize("text", [LEGACY, NODES])
+def test_curly_quotes_are_named_as_the_cause(refuse, text):
+    assert "a curly quote" in refuse(text.replace('"', "\u201c", 1))
 
 
 def test_examples_in_a_configurations_comments_are_not_data(read):

@@ -5,6 +5,7 @@ import tomllib
 from typing import NamedTuple
 
 from fbasmon.sources.formats.fields import Fields
+from fbasmon.sources.formats.json_text import RETYPE, TYPOGRAPHY
 from fbasmon.util import limits
 from fbasmon.util.errors import SourceError
 from fbasmon.util.strkey import hide_seeds, public_key_of
@@ -75,6 +76,8 @@ def _syntax_problem(message: str, text: str, lines_above: int) -> str:
     problem = (
         f"not valid TOML: a syntax error at line {int(place[1]) + lines_above}, column {place[2]}"
     )
+    if text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :].startswith(TYPOGRAPHY):
+        return f"{problem}, which is {RETYPE}"
     if message.startswith(("Cannot overwrite", "Cannot declare")):
         return f"{problem}, which sets something a second time; remove one"
     if message.startswith("Invalid value"):
