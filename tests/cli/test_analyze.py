@@ -4,14 +4,19 @@ import doctest
 import json
 from dataclasses import replace
 from hashlib import md5
+from unittest.mock import Mock
 
 import pytest
 
 import fbasmon as api
+from fbasmon.analysis.figures import intersection
+from fbasmon.analysis.solver import UndecidedError
 from fbasmon.naming.names import Names
 from fbasmon.util.text import count, listing, percent, plain
+from tests import support
 from tests.analysis.networks import analyze_here, flat_network
-from tests.support import fbasmon, radar_nodes, tier, tier_keys, write_nodes
+from tests.in_process import fbasmon
+from tests.support import radar_nodes, tier, tier_keys, write_nodes
 
 HUB = {
     **{key: [["1", "2", "3", "7"]] for key in "123"},
@@ -25,7 +30,7 @@ def row(output, label):
 
 
 def test_the_table_gives_the_verdict_counts_margins_and_names(tmp_path):
-    ran = fbasmon("analyze", "-", stdin=json.dumps(radar_nodes(tier())), cwd=tmp_path)
+    ran = support.fbasmon("analyze", "-", stdin=json.dumps(radar_nodes(tier())), cwd=tmp_path)
     assert (ran.returncode, ran.stderr) == (0, "")
     assert row(ran.stdout, "Verdict")[1] == "holds"
     assert row(ran.stdout, "Core") == ["Core", "21", "475,136", "1,080"]
@@ -43,12 +48,12 @@ def test_the_table_shows_a_split_and_never_a_missing_figure_as_a_number(tmp_path
     assert "raise --budget" in ran.stdout
 
 
-def test_unknown_organizations_do_not_look_like_many(tmp_path):
+def test_unknown_organizations_do_not_look_like_many(tmp_path, no_workers):
     path = write_nodes(tmp_path / "nodes.json", flat_network("abcd", 3))
     assert row(fbasmon("analyze", path, cwd=tmp_path).stdout, "Effective")[4:6] == ["no", "data"]
 
 
-def test_flags_reach_the_engine(tmp_path):
+def test_flags_reach_the_engine(tmp_path, no_workers):
     snapshot = api.from_slices(HUB)
     path = write_nodes(tmp_path / "nodes.json", snapshot)
     flags = ["--whole", "--hierarchy", "printed", "--failure-probability", "0.1"]
@@ -57,7 +62,20 @@ def test_flags_reach_the_engine(tmp_path):
     assert json.loads(ran.stdout) == analyze_here(snapshot, options)
 
 
-def test_a_hostile_name_stays_on_its_line(tmp_path):
+def test_estimates_are_given_on_request(tmp_path, no_workers):
+    path = write_nodes(tmp_path / "nodes.json", flat_network("abcd", 3))
+    result = json.loads(fbasmon("analyze", path, "--estimate", "--json", cwd=tmp_path).stdout)
+    assert result["estimates"]["core"]["centrality"]["il"].keys() == set("abcd")
+
+
+def test_an_anchor_that_matches_nothing_is_pointed_out(tmp_path, no_workers):
+    path = write_nodes(tmp_path / "nodes.json", flat_network("abcd", 3))
+    ran = fbasmon("analyze", path, "--anchor", "nobody", cwd=tmp_path)
+    assert ran.returncode == 0
+    assert "No node matches the anchor nobody" in ran.stderr
+
+
+def test_a_hostile_name_stays_on_its_line(tmp_path, no_workers):
     first, *others = tier(4, 3).nodes
     hostile = replace(first, name="x\n::error::\x1b[2J##[group]\u202e")
     path = write_nodes(tmp_path / "nodes.json", api.Snapshot((hostile, *others)))
@@ -108,7 +126,9 @@ def test_a_cascade_says_who_falls_because_of_whom():
     )
 
 
-def test_an_impact_past_its_budget_is_missing_rather_than_empty():
+def test_an_impact_past_its_budget_is_missing_rather_than_empty(monkeypatch):
+    # An even tier is decided at once, before any budget applies.
+    monkeypatch.setattr(intersection, "quickly", Mock(side_effect=UndecidedError))
     found = api.impact(tier(60, 41), faulty=tier_keys(0), options=api.Options(budget=0.001))
     assert found.befouled is found.intact is None
     assert "befouled" in {figure["what"] for figure in found.missing}

@@ -10,8 +10,11 @@ from fbasmon.engine import analyze
 from fbasmon.model.options import Options
 from fbasmon.sources import load
 from tests.http_server import HttpServer, Reply
+from tests.in_process import fbasmon
 from tests.sources.support import OWN_KEY, PASSWORD, SEED, entry, leaks, refusal, samples, save
-from tests.support import ROOT, fbasmon, radar_nodes, tier
+from tests.support import ROOT, radar_nodes, tier
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 REFUSED = {
     "bad-key.json": "not a valid public key",

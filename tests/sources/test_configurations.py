@@ -10,8 +10,10 @@ from fbasmon.sources import load, load_together
 from fbasmon.util.errors import SourceError
 from fbasmon.util.strkey import public_key_of
 from tests.analysis.networks import analyze_here
+from tests.in_process import fbasmon
 from tests.sources.support import SEED, leaks, messages, refusal, save, strkey, table
-from tests.support import fbasmon
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 SEEDS = {name: strkey(0x90, hashlib.sha256(name.encode()).digest()) for name in "abcdw"}
 KEYS = {name: public_key_of(seed) for name, seed in SEEDS.items()}

@@ -8,8 +8,10 @@ import typer
 from fbasmon.cli import options
 from fbasmon.cli.output import progress
 from fbasmon.cli.output.result import print_result
+from fbasmon.cli.output.warnings import warn
 from fbasmon.cli.source import load_sources
 from fbasmon.engine import analyze
+from fbasmon.naming.anchors import unmatched
 from fbasmon.settings import load_settings
 
 
@@ -58,6 +60,7 @@ def command(
         snapshot = load_sources(source, settings)
         chosen = replace(settings.options, whole=whole, estimate=estimate)
         result = analyze(snapshot, chosen, progress=show)
+    warn(*unmatched(chosen.anchors, snapshot))
     if as_json:
         options.print_json(result)
     else:

@@ -12,6 +12,7 @@ from fbasmon.util import limits
 from fbasmon.util.errors import SourceError
 
 _TWO_NETWORKS = "it holds two networks or more; keep only the one that you mean"
+_CUT_OFF = "invalid JSON: its start is cut off; get the whole of it again"
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}[mK]")
 _NO_BREAK_INDENT = re.compile(r"\n[ \t]*+\xa0[ \t\xa0]*+")
@@ -66,7 +67,7 @@ def find_content(
     """
     text = _cleaned(text)
     templates.refuse_statements(text)
-    document, other = _find_document(text, wanted)
+    document, other = _find_document(text, wanted, not_json)
     configuration = _find_configuration(text)
     if document is not None:
         if configuration and _QUORUM_SET.search("\n" + configuration):
@@ -94,7 +95,9 @@ def _cleaned(text: str) -> str:
     return text
 
 
-def _find_document(text: str, wanted: Callable[[object], bool]) -> tuple[object, object]:
+def _find_document(
+    text: str, wanted: Callable[[object], bool], not_json: SourceError | None
+) -> tuple[object, object]:
     """Return the one wanted JSON document, and the likeliest of the others. Either may be None."""
 
     def likelihood(piece: Piece) -> tuple[bool, int]:
@@ -110,9 +113,7 @@ def _find_document(text: str, wanted: Callable[[object], bool]) -> tuple[object,
             broken = piece
         elif telling and _is_fragment(text, piece, broken):
             # The rest of a damaged document must not pass for a whole one.
-            if broken:
-                raise syntax_error(text, broken)
-            raise SourceError("invalid JSON: its start is cut off; get the whole of it again")
+            raise syntax_error(text, broken) if broken else not_json or SourceError(_CUT_OFF)
         elif telling and wanted(piece.document):
             if found is not None:
                 raise SourceError(_TWO_NETWORKS)
@@ -160,10 +161,10 @@ def _find_configuration(text: str) -> str | None:
     if not first:
         return None
     start = _start(text, first.start())
-    configuration = text[start + 1 : _end(text, first.start())].rstrip("\n")
+    configuration = text[start + 1 : _end(text, first.start())]
     if prompt := _JOINED_PROMPT.search(configuration, len(configuration) - _NEARBY):
         configuration = configuration[: prompt.start()]
-    return "\n" * text.count("\n", 0, start) + configuration + "\n"
+    return "\n" * text.count("\n", 0, start) + configuration
 
 
 def _start(text: str, first: int) -> int:
@@ -183,7 +184,7 @@ def _end(text: str, first: int) -> int:
     if not other:
         return len(text)
     line = text[other.start() + 1 : other.start() + _NEARBY].partition("\n")[0]
-    return len(text) if _ENDS_IN_A_SETTING.match(line) else other.start()
+    return len(text) if _ENDS_IN_A_SETTING.match(line) else other.start() + 1
 
 
 def _unfenced(text: str) -> str:

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from fbasmon.model.snapshot import QuorumSet
-from fbasmon.sources.formats.core_config import read_core_config
+from fbasmon.sources.formats.core_config.reader import read_core_config
 from fbasmon.sources.formats.core_config.writer import write_quorum_set
 from fbasmon.sources.formats.detect import read_configuration
 from fbasmon.util import strkey
