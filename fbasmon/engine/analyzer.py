@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from copy import deepcopy
 
 from fbasmon.analysis.figures import intersection
 from fbasmon.analysis.figures.task import Task
@@ -53,7 +54,7 @@ def analyze_with(run: Runner, snapshot: Snapshot, options: Options) -> Result:
     selection = select(snapshot.quorum_sets, options.anchors, whole=options.whole)
     task = Task.of(snapshot, selection.core, selection.network, options, reservable(options.memory))
     if not task.core:
-        return assemble(snapshot, selection, task, JobResults(dict(WITHOUT_A_QUORUM)))
+        return assemble(snapshot, selection, task, JobResults(deepcopy(dict(WITHOUT_A_QUORUM))))
     decided = _verdict_without_a_worker(task)
     results = run(task, plan.jobs(task, decided=bool(decided)))
     results.values |= decided

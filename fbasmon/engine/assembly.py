@@ -98,7 +98,7 @@ def assemble_live(task: Task, result: Result, results: JobResults) -> Live:
         for unit in UNITS:
             live, pair = f"margins.live.{unit}.blocking", result["margins"][unit]
             if pair:
-                values[live] = pair["blocking"]
+                values[live] = deepcopy(pair["blocking"])
             lacking = (gap for gap in result["missing"] if gap["what"] == live.replace("live.", ""))
             missing += [{**gap, "what": live} for gap in lacking]
     if all(task.validating.values()):
@@ -124,7 +124,7 @@ def _configured(task: Task, by_path: Mapping[str, Any]) -> dict[str, Any]:
         for path, value in by_path.items():
             section, *rest = path.split(".")
             if section == "core" and rest[0] in Scope.__annotations__:
-                found[".".join(["network", *rest])] = value
+                found[".".join(["network", *rest])] = deepcopy(value)
     return found
 
 
@@ -170,5 +170,5 @@ def _filled(document: dict[str, Any], values: Mapping[str, object]) -> dict[str,
         holder = document
         for parent in parents:
             holder = holder[parent]
-        holder[name] = deepcopy(value)
+        holder[name] = value
     return document

@@ -5,6 +5,7 @@ the whole budget again on a figure that is known not to fit.
 """
 
 from collections.abc import Iterable, Sequence
+from copy import deepcopy
 
 from fbasmon.analysis.figures.core import ESTIMATES, SAMPLED
 from fbasmon.analysis.figures.intersection import DISJOINT_QUORUMS
@@ -31,13 +32,13 @@ def carry_over(earlier: Result, before: Task, task: Task, jobs: Sequence[Job[Tas
         settled = [path for path in job.yields if _depends_on_the_core(path, before, task)]
         for path in settled:
             if (value := reader.read(earlier, path).value) is not None:
-                known.values[path] = value
+                known.values[path] = deepcopy(value)
             elif path in limits and not reader.is_essential(path):
                 known.unfinished[path] = limits[path]
         if limits.keys() & {*job.yields, *(job.after.yields if job.after else ())}:
             shorten([job], task)
     if estimates := earlier.get("estimates"):
-        known.values |= {ESTIMATES: estimates, SAMPLED: True}
+        known.values |= {ESTIMATES: deepcopy(estimates), SAMPLED: True}
     elif ESTIMATES in limits:
         known.unfinished[SAMPLED] = limits[ESTIMATES]
     return known

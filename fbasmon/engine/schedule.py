@@ -80,8 +80,9 @@ class Schedule:
 
     def _is_wanted(self, job: Job[Any]) -> bool:
         """Whether the job would give a new value, or build what another job is waiting for."""
-        builds = not job.fallback and any(other.after is job for other in self._pending)
-        return builds or not self.results.answer(job)
+        if not self.results.answer(job):
+            return True
+        return not job.fallback and any(other.after is job for other in self._pending)
 
     def _lost_input(self, job: Job[Any]) -> UnfinishedError | None:
         """Return what stopped a value that the job needs, once no other job can give it."""
@@ -130,11 +131,16 @@ class Schedule:
         startable = (job for job in self._pending if self._can_start(job, worker))
         # An overdue fallback goes first, but not to a worker whose diagrams are wanted.
         has_diagrams = any(not job.fallback for job in worker.spent)
-        return min(startable, key=lambda job: job.fallback == has_diagrams, default=None)
+        second_choice = None
+        for job in startable:
+            if job.fallback != has_diagrams:
+                return job
+            second_choice = second_choice or job
+        return second_choice
 
     def _can_start(self, job: Job[Any], worker: Worker | None) -> bool:
         running = self._running
-        if job.after in (*self._pending, *running) or not self.results.has(job.needs):
+        if job.after in running or job.after in self._pending or not self.results.has(job.needs):
             return False
         others = [other for other in running if not other.fallback]
         if job.delay is not None:
