@@ -3,7 +3,7 @@
 import io
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection
 from importlib import import_module
 from typing import Annotated, NoReturn
 
@@ -11,26 +11,27 @@ import typer
 
 from fbasmon import __version__
 from fbasmon.cli.output.warnings import warn
-from fbasmon.cli.repeats import SingleValues
+from fbasmon.cli.parsing import Command
 from fbasmon.util.errors import FbasmonError
 
-COMMANDS = (
-    "run",
-    "analyze",
-    "diff",
-    "what-if",
-    "rollout",
-    "advise",
-    "backfill",
-    "watch",
-    "forget",
-    "render",
-    "serve",
-    "init",
-    "config",
-    "verify",
-    "test-notify",
-)
+COMMANDS = {
+    "run": "Fetch, analyse, store, publish the site and send alerts.",
+    "analyze": "Analyse one snapshot. Stores nothing.",
+    "diff": "Show the changes and alerts between two snapshots.",
+    "what-if": "Try an outage, a betrayal or a new configuration.",
+    "rollout": "Plan a change that several operators must make.",
+    "advise": "Name the fewest moves that raise each hosting margin.",
+    "backfill": "Add the past to the store.",
+    "watch": "Run at once and then on a schedule, until stopped.",
+    "forget": "Move runs out of the history.",
+    "render": "Build the site again from the store.",
+    "serve": "Preview the site in a browser.",
+    "init": "Write a commented fbasmon.toml and a GitHub workflow.",
+    "config": "Check the settings in force, and print them.",
+    "verify": "Check every file of the store for damage.",
+    "test-notify": "Send a test message to every notification target.",
+}
+"""Each with its line in `--help`, which is here so that listing them loads none."""
 _URL = re.compile(r"(://)\S+")
 
 
@@ -49,14 +50,15 @@ def _root(
     """Monitor how decentralized the Stellar network is. Start with: fbasmon run --demo"""
 
 
-def build_app(commands: Iterable[str] = COMMANDS) -> typer.Typer:
-    """Return the application with the given commands."""
+def build_app(loaded: Collection[str] = COMMANDS) -> typer.Typer:
+    """Return the application. A command that is not `loaded` is only listed."""
     # Typer's own tracebacks can print local variables, and those can hold secrets.
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_root)
-    for name in commands:
-        module = import_module(f"fbasmon.cli.commands.{name.replace('-', '_')}")
-        app.command(name, cls=SingleValues)(module.command)
+    for name, summary in COMMANDS.items():
+        module = f"fbasmon.cli.commands.{name.replace('-', '_')}"
+        function = import_module(module).command if name in loaded else lambda: None
+        app.command(name, cls=Command, short_help=summary)(function)
     return app
 
 
@@ -66,12 +68,11 @@ def invoke() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     # Loading only the command that was asked for keeps start-up short.
-    asked = [name for name in sys.argv[1:2] if name in COMMANDS]
+    words = [argument for argument in sys.argv[1:] if not argument.startswith("-")]
+    asked = [name for name in words[:1] if name in COMMANDS]
     try:
         sys.exit(
-            build_app(asked or COMMANDS)(
-                sys.argv[1:] or ["--help"], prog_name="fbasmon", standalone_mode=False
-            )
+            build_app(asked)(sys.argv[1:] or ["--help"], prog_name="fbasmon", standalone_mode=False)
         )
     except FbasmonError as error:
         _fail(str(error), error.exit_code)
