@@ -80,10 +80,11 @@ def cautions(
     """Yield the warnings, given FROM and TO and the cores at the start and at the end."""
     yield from _about_the_ends(rollout)
     before, after = snapshots
-    for label, snapshot in (("FROM", before), ("TO", after)):
-        for warning in snapshot.warnings:
-            if warning.kind in _ABOUT_A_CONFIGURATION:
-                yield f"{label}: {warning.message}"
+    for warning in dict.fromkeys((*before.warnings, *after.warnings)):
+        if warning.kind in _ABOUT_A_CONFIGURATION:
+            sides = (("FROM", before), ("TO", after))
+            whose = listing(label for label, side in sides if warning in side.warnings)
+            yield f"{whose}: {warning.message}"
     if before.quorum_sets.keys().isdisjoint(after.quorum_sets):
         yield "FROM and TO have no validator in common. Are they of the same network?"
     elif kept := ends[0].core.keys() - after.quorum_sets.keys():

@@ -8,8 +8,10 @@ from fbasmon import sources
 from fbasmon.cli import options
 from fbasmon.cli.output import progress
 from fbasmon.cli.output.advice import print_advice
+from fbasmon.cli.output.warnings import warn
 from fbasmon.cli.source import load_source
 from fbasmon.engine.advice import advise
+from fbasmon.naming.anchors import unmatched
 from fbasmon.naming.phrases import Phrases
 from fbasmon.settings import load_settings
 
@@ -32,6 +34,7 @@ def command(
     with progress.status() as show:
         snapshot = load_source(source, settings)
         advice = advise(snapshot, settings.options, progress=show)
+    warn(*unmatched(settings.anchors, snapshot))
     if as_json:
         options.print_json(advice)
     else:

@@ -8,9 +8,11 @@ from fbasmon import sources
 from fbasmon.cli import options
 from fbasmon.cli.output import progress
 from fbasmon.cli.output.rollout import print_rollout
+from fbasmon.cli.output.warnings import warn
 from fbasmon.cli.source import load_source
 from fbasmon.engine.rollout import rollout
 from fbasmon.model.rollout import rolled_out
+from fbasmon.naming.anchors import unmatched
 from fbasmon.naming.phrases import Phrases
 from fbasmon.settings import load_settings
 from fbasmon.util.errors import UsageError
@@ -38,8 +40,10 @@ def command(
     with progress.status() as show:
         before, after = load_source(source, settings), load_source(target, settings)
         planned = rollout(before, after, settings.options, progress=show)
+    end = rolled_out(before, after)
+    warn(*unmatched(settings.anchors, end))
     if as_json:
         options.print_json(planned)
     else:
         print(f"From {sources.label(source)} to {sources.label(target)}")
-        print_rollout(planned, Phrases(rolled_out(before, after)))
+        print_rollout(planned, Phrases(end))
