@@ -12,17 +12,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fbasmon.api import centrality, from_slices, quorum_centrality
+    from fbasmon.api import centrality, exposure, from_slices, quorum_centrality
     from fbasmon.engine import Impact, analyze, impact
     from fbasmon.model.cascade import Fall
     from fbasmon.model.options import Options
-    from fbasmon.model.result import Result
+    from fbasmon.model.result import Exposure, Result
     from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
     from fbasmon.sources import load
     from fbasmon.util.errors import FbasmonError
 
 __version__ = "0.1.0"
 __all__ = [
+    "Exposure",
     "Fall",
     "FbasmonError",
     "Impact",
@@ -33,6 +34,7 @@ __all__ = [
     "Snapshot",
     "analyze",
     "centrality",
+    "exposure",
     "from_slices",
     "impact",
     "load",
@@ -41,11 +43,11 @@ __all__ = [
 
 _HOMES = {
     "engine": ("Impact", "analyze", "impact"),
-    "api": ("centrality", "from_slices", "quorum_centrality"),
+    "api": ("centrality", "exposure", "from_slices", "quorum_centrality"),
     "util.errors": ("FbasmonError",),
     "model.cascade": ("Fall",),
     "model.options": ("Options",),
-    "model.result": ("Result",),
+    "model.result": ("Exposure", "Result"),
     "model.snapshot": ("Node", "QuorumSet", "Snapshot"),
     "sources": ("load",),
 }

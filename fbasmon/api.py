@@ -1,15 +1,17 @@
 """The conveniences of the public API, for networks on paper and for loops over many networks."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Literal, cast, get_args
 
 from fbasmon.analysis.figures.task import ScopeName, Task
 from fbasmon.engine import plan
-from fbasmon.engine.job import run_here
+from fbasmon.engine.analyzer import analyze_with
+from fbasmon.engine.job import Job, JobResults, run_here
 from fbasmon.engine.memory import reservable
 from fbasmon.model.fbas import greatest_quorum
 from fbasmon.model.options import Options
-from fbasmon.model.result import Centrality, Result
+from fbasmon.model.result import Centrality, Exposure, Result
 from fbasmon.model.selection import select
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
 from fbasmon.util.errors import FbasmonError, UsageError
@@ -46,6 +48,17 @@ def centrality(
     return cast(
         Centrality, {m: values[f"{name}.centrality.{m}"] for m in Centrality.__annotations__}
     )
+
+
+def exposure(snapshot: Snapshot, options: Options | None = None) -> dict[str, Exposure]:
+    """Return each node's own margins alone, computed in this process and with no budget."""
+
+    def run(task: Task, jobs: Sequence[Job[Task]]) -> JobResults:
+        needed = [job for job in jobs if job.yields[0].startswith(("margins.", "exposure"))]
+        return run_here(task, needed)
+
+    options = replace(options or Options(), depth="network")
+    return analyze_with(run, snapshot, options)["exposure"] or {}
 
 
 def quorum_centrality(

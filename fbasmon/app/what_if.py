@@ -1,6 +1,6 @@
 """What an imagined outage, betrayal or configuration would do to a network."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -8,20 +8,21 @@ from fbasmon import engine
 from fbasmon.alerts import compare
 from fbasmon.alerts.findings import raised
 from fbasmon.alerts.policy import Policy
+from fbasmon.app.deployment import Deployment, deploy
 from fbasmon.diff.comparison import working
 from fbasmon.engine.cache import Progress, ResultCache
 from fbasmon.model.cascade import Fall, cascade
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.figures import top_tier_or_core
 from fbasmon.model.history import OpenAlert
+from fbasmon.model.options import Options
 from fbasmon.model.result import Missing, Result
-from fbasmon.model.snapshot import Node, Snapshot
-from fbasmon.naming.lookup import Lookup
+from fbasmon.model.snapshot import Snapshot
+from fbasmon.naming.lookup import watched_nodes
 from fbasmon.naming.phrases import Phrases
 from fbasmon.settings import Settings
-from fbasmon.sources import CoreConfig
-from fbasmon.util.errors import UsageError
-from fbasmon.util.strkey import is_public_key
+
+_Sides = Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,7 @@ class Scenario:
 
     down: frozenset[str] = frozenset()
     faulty: frozenset[str] = frozenset()
-    config: CoreConfig | None = None
-    """To be deployed on its `own_key`."""
+    deployments: tuple[Deployment, ...] = ()
 
     @property
     def named(self) -> frozenset[str]:
@@ -45,13 +45,19 @@ class Forecast:
 
     snapshot: Snapshot
     """The imagined network."""
+    before: Result
+    after: Result
+    own: tuple[str, ...]
+    """The nodes that get a configuration or are watched."""
     changes: tuple[Change, ...]
     alerts: tuple[Alert, ...]
     open_alerts: tuple[OpenAlert, ...]
     already_down: tuple[str, ...]
     cascade: tuple[Fall, ...]
     befouled: tuple[str, ...] | None
-    disjoint_quorums: Sequence[Sequence[str]] | None
+    misled: tuple[str, ...] | None
+    """The befouled nodes that keep running."""
+    disjoint_quorums: _Sides | None
     missing: tuple[Missing, ...]
 
     @property
@@ -60,25 +66,8 @@ class Forecast:
         return tuple(sorted(fall.key for fall in self.cascade))
 
 
-def find_nodes(lookup: Lookup, names: Sequence[str]) -> frozenset[str]:
-    """Return the nodes that these names stand for."""
-    return frozenset(key for name in names for key in lookup.one(name).keys)
-
-
-def find_own_key(lookup: Lookup, name: str) -> str:
-    """Return the key of the node that is to run a configuration. It may be new to the network."""
-    if is_public_key(name.strip()):
-        return name.strip()
-    match = lookup.one(name)
-    if len(match.keys) > 1:
-        raise UsageError(
-            f"--as needs one node, but {match.name} has {len(match.keys)}. Give a key."
-        )
-    return min(match.keys)
-
-
 def imagine(
-    snapshot: Snapshot,
+    source: Snapshot,
     scenario: Scenario,
     settings: Settings,
     *,
@@ -87,88 +76,86 @@ def imagine(
 ) -> Forecast:
     """Return what the monitor would report if the scenario came true, and whom it would hit."""
     cache = ResultCache()
-    own = [f"key:{scenario.config.own_key}"] if scenario.config else []
-    configured = _deployed(snapshot, scenario.config) if scenario.config else snapshot
+    configured, deployed = deploy(source, scenario.deployments)
+    stopped = scenario.down | {deployed[key] for key in scenario.named & deployed.keys()}
     # A faulty node can also just stop, so the rules on outages count it as down.
-    imagined = _with_down(configured, scenario.named)
+    imagined = _with_down(configured, stopped | scenario.faulty)
+    watch = [f"key:{key}" for key in deployed.values()]
     assessment = compare(
-        snapshot, imagined, settings, cache.analyze, now=now, watch=own, progress=progress
+        source, imagined, settings, cache.analyze, now=now, watch=watch, progress=progress
     )
+    before, after = cache.analyze(source, settings.options), assessment.observation.result
 
     if progress:
         progress("Following the cascade")
-    before = cache.analyze(snapshot, settings.options)
-    impact = engine.impact(
-        configured, down=scenario.down, faulty=scenario.faulty, options=assessment.options
-    )
+    options = assessment.options
+    impact = engine.impact(configured, down=stopped, faulty=scenario.faulty, options=options)
     # Outages in the source help to halt nodes. They tell no lies, and prevent no split.
-    falls = {
-        fall.key: fall for fall in (*_falls(snapshot, imagined, before, scenario), *impact.cascade)
-    }
+    concerned = working(source).intersection(before["network"]["nodes"]).union(deployed.values())
+    with_outages = [f for f in cascade(imagined.quorum_sets, imagined.down) if f.key in concerned]
+    falls = {fall.key: fall for fall in (*with_outages, *impact.cascade)}
+    befouled = None if impact.befouled is None else {*impact.befouled, *falls}
 
     words = Phrases(imagined, settings.isp_aliases)
-    premises = _premises(scenario, snapshot, words, before)
-    alerts, sides = assessment.alerts, assessment.observation.result["disjoint_quorums"]
-    if assessment.observation.result["verdict"] != "split":
-        sides = [list(side) for side in impact.disjoint_quorums or ()] or None
-        alerts = (*_betrayal(sides, scenario, words, Policy(settings, now)), *alerts)
-    return Forecast(
+    alerts = assessment.alerts
+    sides: _Sides | None = after["disjoint_quorums"]
+    if after["verdict"] != "split":
+        sides = _running_sides(impact.disjoint_quorums, imagined, scenario.faulty, options)
+        culprits = scenario.faulty.intersection(after["core"]["nodes"])
+        alerts = (*_betrayal(sides, culprits, words, Policy(settings, now)), *alerts)
+    changes = [change for change in assessment.changes if change.kind != "down"]
+    changes = [*_premises(scenario, source, words, before), *changes]
+    watched = watched_nodes(source, settings.watch_list, settings.isp_aliases)
+    forecast = Forecast(
         snapshot=imagined,
-        changes=tuple(
-            sorted(
-                (*premises, *(change for change in assessment.changes if change.kind != "down")),
-                key=lambda change: not change.top_tier,
-            )
-        ),
+        before=before,
+        after=after,
+        own=tuple(sorted(set(deployed).union(*watched.values()))),
+        changes=tuple(sorted(changes, key=lambda change: not change.top_tier)),
         alerts=alerts,
         open_alerts=assessment.open_alerts,
         already_down=tuple(
             sorted(configured.down.intersection(configured.quorum_sets) - scenario.named)
         ),
         cascade=tuple(sorted(falls.values(), key=lambda fall: (fall.step, fall.key))),
-        befouled=None if impact.befouled is None else tuple(sorted({*impact.befouled, *falls})),
+        befouled=None if befouled is None else tuple(sorted(befouled)),
+        misled=None if befouled is None else tuple(sorted(befouled & working(imagined))),
         disjoint_quorums=sides,
-        missing=impact.missing,
+        missing=(*impact.missing, *_missing_exposure(before, after)),
     )
+    watchers = [deployment.key for deployment in scenario.deployments if not deployment.validates]
+    return _under_own_keys(forecast, {deployed[key]: key for key in watchers})
 
 
-def _deployed(snapshot: Snapshot, config: CoreConfig) -> Snapshot:
-    """Give the node its new quorum set, and switch it on."""
-    key = config.own_key or ""
-    # The file's names stand in for nodes that the source does not have.
-    nodes = {node.key: node for node in (Node(key), *config.nodes, *snapshot.nodes)}
-    validating = True if nodes[key].validating is False else nodes[key].validating
-    nodes[key] = replace(nodes[key], quorum_set=config.quorum_set, validating=validating)
-    return replace(snapshot, nodes=tuple(nodes.values()))
-
-
-def _with_down(snapshot: Snapshot, keys: frozenset[str]) -> Snapshot:
+def _with_down(snapshot: Snapshot, keys: Set[str]) -> Snapshot:
     nodes = (
         replace(node, validating=False) if node.key in keys else node for node in snapshot.nodes
     )
     return replace(snapshot, nodes=tuple(nodes))
 
 
-def _falls(source: Snapshot, imagined: Snapshot, before: Result, scenario: Scenario) -> list[Fall]:
-    """Return the nodes that work today, or get the configuration, and would have no quorum."""
-    concerned = set(working(source).intersection(before["network"]["nodes"]))
-    if scenario.config and scenario.config.own_key:
-        concerned.add(scenario.config.own_key)
-    return [fall for fall in cascade(imagined.quorum_sets, imagined.down) if fall.key in concerned]
+def _running_sides(
+    sides: _Sides | None, imagined: Snapshot, faulty: frozenset[str], options: Options
+) -> _Sides | None:
+    """Prefer a split that needs none of the nodes that are down to come back."""
+    if sides and imagined.down & {*sides[0], *sides[1]}:
+        running = engine.impact(imagined, down=imagined.down, faulty=faulty, options=options)
+        sides = running.disjoint_quorums or sides
+    return sides and [list(side) for side in sides]
 
 
 def _betrayal(
-    sides: Sequence[Sequence[str]] | None, scenario: Scenario, words: Phrases, policy: Policy
+    sides: _Sides | None, culprits: frozenset[str], words: Phrases, policy: Policy
 ) -> tuple[Alert, ...]:
     rule = "intersection-lost"
     if not sides or not policy.speaks(rule):
         return ()
     one, other = map(words.counted, sides)
     message = (
-        f"The network can be split: {words.counted(scenario.faulty)} can lead {one} to one ledger "
+        f"The network can be split: {words.counted(culprits)} can lead {one} to one ledger "
         f"and {other} to another."
     )
-    return (policy.rated(raised(rule, "critical", message, scenario.faulty)),)
+    return (policy.rated(raised(rule, "critical", message, culprits)),)
 
 
 def _premises(scenario: Scenario, source: Snapshot, words: Phrases, before: Result) -> list[Change]:
@@ -182,16 +169,38 @@ def _premises(scenario: Scenario, source: Snapshot, words: Phrases, before: Resu
     return found
 
 
-def config_warnings(config: CoreConfig, snapshot: Snapshot) -> list[str]:
-    """Return what an operator should know about a configuration before deploying it."""
-    words = Phrases(Snapshot(config.nodes))
-    others = config.quorum_set.listed - {config.own_key}
-    found = [warning.message for warning in config.warnings]
-    if unknown := others - snapshot.quorum_sets.keys():
-        found.append(
-            f"The file lists {words.nodes(unknown)}, for which the source has no quorum set. "
-            "Such a node counts as absent."
-        )
-    if down := (others - unknown) & snapshot.down:
-        found.append(f"The file lists {words.nodes(down)}, which the source reports as down.")
-    return found
+def _missing_exposure(before: Result, after: Result) -> list[Missing]:
+    return [
+        {**gap, "what": f"exposure.{when}"}
+        for when, result in (("before", before), ("after", after))
+        for gap in [gap for gap in result["missing"] if gap["what"].startswith("exposure")][:1]
+    ]
+
+
+def _under_own_keys(forecast: Forecast, watchers: Mapping[str, str]) -> Forecast:
+    """Report each watcher under its own key and as not validating, whatever stood in for it."""
+
+    def own(keys: Iterable[str]) -> tuple[str, ...]:
+        return tuple(sorted({watchers.get(key, key) for key in keys}))
+
+    def alert(found: Alert) -> Alert:
+        return replace(found, keys=own(found.keys))
+
+    if not watchers:
+        return forecast
+    after = forecast.after.copy()
+    if exposure := after.get("exposure"):
+        after["exposure"] = {
+            watchers.get(key, key): {**margins, "live": None} if key in watchers else margins
+            for key, margins in exposure.items()
+        }
+    return replace(
+        forecast,
+        after=after,
+        changes=tuple(replace(change, keys=own(change.keys)) for change in forecast.changes),
+        alerts=tuple(map(alert, forecast.alerts)),
+        open_alerts=tuple(replace(o, alert=alert(o.alert)) for o in forecast.open_alerts),
+        cascade=tuple(replace(f, key=watchers.get(f.key, f.key)) for f in forecast.cascade),
+        befouled=forecast.befouled and own(forecast.befouled),
+        misled=forecast.misled and own(forecast.misled),
+    )

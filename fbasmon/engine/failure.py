@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fbasmon.analysis.figures import intersection
 from fbasmon.analysis.figures.task import Task
 from fbasmon.analysis.solver import UndecidedError
+from fbasmon.engine.job import UnfinishedError
 from fbasmon.engine.memory import reservable
 from fbasmon.engine.plan import verdict_jobs
 from fbasmon.engine.supervisor import Supervisor
@@ -66,7 +67,7 @@ def impact(
             task = Task(fbas, options=options, room=reservable(options.memory))
             results = supervisor.run(task, verdict_jobs(task))
         if results.unfinished:
-            raise UndecidedError(results.unfinished[intersection.DISJOINT_QUORUMS].why)
+            raise results.unfinished[intersection.DISJOINT_QUORUMS]
         pair: QuorumPair | None = results.values[intersection.DISJOINT_QUORUMS]
         return pair
 
@@ -74,12 +75,12 @@ def impact(
     pair = intact = None
     try:
         pair = find(restrict(delete(selection.core, faulty), others))
-    except UndecidedError as error:
-        missing.append({"what": "disjoint_quorums", "why": str(error)})
+    except UnfinishedError as error:
+        missing.append(error.missing("disjoint_quorums"))
     try:
         intact = _intact(selection.network, others, find)
-    except UndecidedError as error:
-        missing += [{"what": what, "why": str(error)} for what in ("befouled", "intact")]
+    except UnfinishedError as error:
+        missing += [error.missing("befouled"), error.missing("intact")]
     falls = cascade(selection.network, named)
     return Impact(
         halted=tuple(sorted(fall.key for fall in falls)),

@@ -1,7 +1,7 @@
 """Finding the nodes that a person means by a key, a name, an organization, an ISP or a country."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -94,6 +94,10 @@ class Lookup:
             raise UsageError(f'"{plain(text, 80)}" is ambiguous. Choose from {choices}.')
         return found[0]
 
+    def keys(self, texts: Iterable[str]) -> frozenset[str]:
+        """Return all the nodes that these texts mean, refusing any that is unknown or ambiguous."""
+        return frozenset(key for text in texts for key in self.one(text).keys)
+
     def _parse(self, text: str) -> tuple[set[str], str]:
         prefix, colon, rest = text.strip().partition(":")
         if colon and prefix.lower() in _PREFIXES:
@@ -126,6 +130,19 @@ class Lookup:
         for spelling in (*close, *containing):
             return f'Did you mean "{self._match(*known[spelling]).name}"?'
         return "Give a key, a name, an organization, an ISP or a country code such as DE."
+
+
+def watched_nodes(
+    snapshot: Snapshot, watch_list: Sequence[str], isp_aliases: Mapping[str, str]
+) -> dict[str, frozenset[str]]:
+    """Return the nodes with a quorum set that each entry of a watch list could mean."""
+    if not watch_list:
+        return {}
+    lookup, validators = Lookup(snapshot, isp_aliases), snapshot.quorum_sets.keys()
+    return {
+        entry: frozenset(key for match in lookup.matches(entry) for key in match.keys & validators)
+        for entry in watch_list
+    }
 
 
 def _country_codes(name: str) -> list[str]:

@@ -7,12 +7,10 @@ from dataclasses import replace
 
 import pytest
 
+import fbasmon
 from fbasmon import sources
 from fbasmon.analysis.diagrams import exposure as search
-from fbasmon.analysis.figures import exposure
-from fbasmon.analysis.figures.task import Task
 from fbasmon.model.options import Options
-from fbasmon.model.selection import select
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
 from tests.analysis.networks import analyze_here, network, random_network
 from tests.analysis.reference import Reference, satisfies, subsets
@@ -24,14 +22,7 @@ UNITS = ("nodes", "organizations")
 
 def exposures(snapshot, whole=False):
     result = analyze_here(snapshot, Options(depth="margins", whole=whole))
-    selection = select(snapshot.quorum_sets, whole=whole)
-    if not selection.core:
-        return result, {}
-    task = Task.of(snapshot, selection.core, selection.network, Options())
-    margins = result["margins"]
-    found = exposure.configured(task, {u: margins[u]["splitting"] for u in UNITS if margins[u]})
-    live = exposure.live(task)
-    return result, {key: found[key] | {"live": live.get(key)} for key in found}
+    return result, fbasmon.exposure(snapshot, Options(whole=whole))
 
 
 def tangled_followers(seed):

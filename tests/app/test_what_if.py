@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from fbasmon.app import what_if
+from fbasmon.app.deployment import Deployment, deployment_warnings
 from fbasmon.app.what_if import Scenario
 from fbasmon.model.snapshot import QuorumSet
 from fbasmon.settings import Settings
@@ -26,7 +27,8 @@ def imagine(cache, monkeypatch):
     monkeypatch.setattr(what_if, "ResultCache", lambda: cache)
 
     def imagine(snapshot, down=(), faulty=(), config=None):
-        scenario = Scenario(frozenset(down), frozenset(faulty), config)
+        deployments = (Deployment(config.own_key, config),) if config else ()
+        scenario = Scenario(frozenset(down), frozenset(faulty), deployments)
         return what_if.imagine(snapshot, scenario, Settings(), now=START)
 
     return imagine
@@ -78,6 +80,20 @@ def test_a_splitting_set_can_split_the_network_only_if_it_is_faulty(imagine):
     assert imagine(GOOD, down=traitors).alerts == imagine(GOOD, faulty=traitors[:2]).alerts == ()
 
 
+def test_a_betrayal_is_laid_at_the_door_of_the_faulty_core_nodes_alone(imagine):
+    traitors = ["org0-1", "org1-1", "org2-1"]
+    alert = only(imagine(CHAIN, faulty=[*traitors, "bob"]), "intersection-lost")
+    assert (list(alert.keys), "Bob" in alert.message) == (traitors, False)
+
+
+def test_nodes_that_are_down_are_neither_running_nor_led_to_a_ledger(imagine):
+    resting = ["org3-1", "org4-1", "org5-1", "org6-1", "ann"]
+    traitors = ["org0-1", "org1-1", "org2-1"]
+    forecast = imagine(edit(CHAIN, resting, validating=False), faulty=traitors)
+    assert set(forecast.befouled) - set(forecast.misled) == {*resting, "bob"}
+    assert all(set(side).isdisjoint(resting) for side in forecast.disjoint_quorums)
+
+
 def test_a_configuration_that_cannot_be_met_halts_its_node_and_those_behind_it(imagine):
     config = CoreConfig(QuorumSet(2, ("org0-1", "nobody")), (), "ann")
     forecast = imagine(CHAIN, config=config)
@@ -86,7 +102,7 @@ def test_a_configuration_that_cannot_be_met_halts_its_node_and_those_behind_it(i
         ("bob", ("ann",)),
     ]
     assert "Ann is left with no quorum" in only(forecast, "watch-list").message
-    assert "nobody" in what_if.config_warnings(config, CHAIN)[0]
+    assert "nobody" in deployment_warnings(CHAIN, [Deployment("ann", config)])[0]
 
 
 def test_a_configuration_that_lets_a_top_tier_node_break_away_is_critical(imagine):
@@ -122,7 +138,7 @@ def test_the_command_prints_the_cascade_and_stores_nothing(tmp_path):
         (["--down", "org0.exmple"], 'Did you mean "org0.example"?'),
         ([], "--down"),
         (["--as", "ann"], "--core-config"),
-        (["--core-config", "core.cfg", "--as", "org0.example"], "one node"),
+        (["--as=ann", "--core-config=a.cfg", "--core-config=b.cfg"], "after its --core-config"),
     ],
 )
 def test_wrong_usage_is_one_line_and_exit_2(tmp_path, flags, advice):

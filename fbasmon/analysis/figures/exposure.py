@@ -82,4 +82,4 @@ def _only_bounded(task: Task, search: ExposureSearch, unit: str) -> set[str]:
 
 def _margin(groups: Groups, at_most: bool) -> Margin:
     size, example = (None, None) if groups is None else (len(groups), sorted(groups))
-    return {"size": size, "example": example, "nodes": None, "at_most": at_most}
+    return {"size": size, "example": example, "at_most": at_most}

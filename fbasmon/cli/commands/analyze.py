@@ -34,6 +34,7 @@ def command(
             help="Also estimate il and hl by sampling, even where the exact figures fit.",
         ),
     ] = False,
+    watch_list: options.WatchList = None,
     organizations: options.Organizations = None,
     failure_probability: options.FailureProbability = None,
     realistic_probability: options.RealisticProbability = None,
@@ -47,6 +48,7 @@ def command(
     """Analyse one snapshot. Stores nothing."""
     settings = load_settings(
         config,
+        watch_list=watch_list,
         organizations=organizations,
         failure_probability=failure_probability,
         realistic_probability=realistic_probability,
@@ -64,4 +66,4 @@ def command(
     if as_json:
         options.print_json(result)
     else:
-        print_result(snapshot, result)
+        print_result(snapshot, result, settings.watch_list)

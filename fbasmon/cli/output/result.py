@@ -1,12 +1,19 @@
 """A result as text for a terminal or a log."""
 
-from collections.abc import Mapping, Sequence
-from typing import Literal
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 
+from fbasmon.cli.output.exposure import COLUMNS, print_exposure
+from fbasmon.cli.output.scores import print_scores
 from fbasmon.cli.output.table import print_rows
-from fbasmon.model.result import MEASURES, UNITS, BySize, Margin, Result, Scope, Unit, Verdict
+from fbasmon.model import figures
+from fbasmon.model.figures import Reading
+from fbasmon.model.history import Observation
+from fbasmon.model.result import UNITS, BySize, Result, Unit, Verdict
 from fbasmon.model.snapshot import Snapshot
+from fbasmon.naming import margins
 from fbasmon.naming.names import Names
+from fbasmon.naming.phrases import chance
 from fbasmon.util.text import count, listing, percent, plain, plural
 
 _VERDICTS: dict[Verdict, str] = {
@@ -16,39 +23,52 @@ _VERDICTS: dict[Verdict, str] = {
     "no-quorum": "no set of nodes can agree on anything",
     "unknown": "it could not be decided whether the core's quorums intersect",
 }
-_NOUNS = {
-    "nodes": "Nodes",
-    "organizations": "Organizations",
-    "countries": "Countries",
-    "isps": "ISPs",
+_SETS = {
+    "minimal_quorums": "Minimal quorums",
+    "minimal_blocking_sets": "Minimal blocking sets",
+    "minimal_splitting_sets": "Minimal splitting sets",
+    "dsets_by_size": "DSets",
 }
+_ALREADY_SPLIT = "already split"
 
 
-def print_summary(snapshot: Snapshot, result: Result) -> None:
-    """Print the verdict, the counts and the margins."""
-    _Table(snapshot, result).summary()
+def print_summary(snapshot: Snapshot, result: Result, watch_list: Sequence[str] = ()) -> None:
+    """Print the verdict, the counts and the margins, briefly enough for a log."""
+    _Sections(snapshot, result).summary()
+    print_exposure(snapshot, result, watch_list, brief=True)
+    _print_missing(result)
 
 
-def print_result(snapshot: Snapshot, result: Result) -> None:
+def print_result(snapshot: Snapshot, result: Result, watch_list: Sequence[str] = ()) -> None:
     """Print the summary, and then the sets, risks and scores."""
-    table = _Table(snapshot, result)
-    table.summary()
+    sections = _Sections(snapshot, result)
+    sections.summary()
+    print_exposure(snapshot, result, watch_list)
+    _print_missing(result)
     if result["core"]["nodes"]:
-        table.sets()
-        table.scores("core")
-        if len(result["network"]["nodes"]) > len(result["core"]["nodes"]):
-            table.scores("network")
+        sections.sets()
+        sections.risks()
+        print_scores(Observation(snapshot, result))
     if result["warnings"]:
         print("\nData warnings")
     for warning in result["warnings"]:
         print(f"  - {plain(warning['message'])}")
 
 
-class _Table:
+def _print_missing(result: Result) -> None:
+    paths = defaultdict(list)
+    for gap in result["missing"]:
+        by_node = gap["what"].startswith("exposure.")
+        paths[gap["why"]].append("live exposure" if by_node else gap["what"])
+    for why, lost in paths.items():
+        print(f"\nMissing: {listing(dict.fromkeys(lost), 8)}: {plain(why)}")
+
+
+class _Sections:
     def __init__(self, snapshot: Snapshot, result: Result) -> None:
         self._result = result
         self._names = Names(snapshot, result["parameters"]["isp_aliases"])
-        self._missing = {gap["what"]: gap["why"] for gap in result["missing"]}
+        self._split = result["verdict"] == "split"
 
     def summary(self) -> None:
         result = self._result
@@ -63,130 +83,85 @@ class _Table:
             owners = self._names.groups_of("organizations", result["top_tier"])
             print(f"Top tier: {plural(len(result['top_tier']), 'node')} ({listing(owners, 12)})")
         if result["core"]["nodes"]:
-            print_rows(
-                [["", "Nodes", "Quorums", "DSets"], self._counts("core"), self._counts("network")]
-            )
-            header = ["Fewest that can", "halt", "halt now", "split", "Halt, for example"]
+            print_rows([["", "Nodes", "Quorums", "DSets"], *map(self._counts, figures.SCOPES)])
+            header = ["Fewest that can", *COLUMNS.values(), "Halt, for example"]
             print_rows([header, *map(self._margins, UNITS)], text_columns=(0, 4))
-        for why in dict.fromkeys(self._missing.values()):
-            paths = [what for what in self._missing if self._missing[what] == why]
-            print(f"\nMissing: {listing(paths, 8)}: {plain(why)}")
+
+    def _counts(self, scope: str) -> list[str]:
+        paths = f"{scope}.quorums", f"{scope}.dsets"
+        nodes = figures.node_count(self._result, f"{scope}.nodes")
+        readings = nodes, *(figures.read(self._result, path) for path in paths)
+        return [scope.title(), *(count(r.value) if r.value else _absent(r) for r in readings)]
+
+    def _margins(self, unit: Unit) -> list[str]:
+        sizes = (figures.margin_size(self._result, unit, kind) for kind in COLUMNS)
+        blocking = figures.margin(self._result, unit, "blocking")
+        example = self._groups(unit, (blocking["example"] if blocking else None) or ())
+        return [margins.heading(unit), *map(margins.cell, sizes), example]
 
     def sets(self) -> None:
-        core, risk = self._result["core"], self._result["risk"]
         rows = [["In the core", "How many, by size"]]
-        for label, name, sizes in (
-            ("Minimal quorums", "minimal_quorums", core["minimal_quorums"]),
-            ("Minimal blocking sets", "minimal_blocking_sets", core["minimal_blocking_sets"]),
-            ("Minimal splitting sets", "minimal_splitting_sets", core["minimal_splitting_sets"]),
-            ("DSets", "dsets_by_size", core["dsets_by_size"]),
-        ):
-            rows.append([label, self._absent(f"core.{name}") if sizes is None else _sizes(sizes)])
+        for name, label in _SETS.items():
+            sizes = figures.read(self._result, f"core.{name}")
+            cell = _absent(sizes) if sizes.value is None else _by_size(sizes.value)
+            rows.append([label, _ALREADY_SPLIT if self._split and "splitting" in name else cell])
+        print_rows([*rows, *self._examples()], text_columns=(0, 1))
+
+    def _examples(self) -> Iterator[list[str]]:
+        result, core = self._result, self._result["core"]
         if core["largest_dsets"]:
-            rows.append(
-                ["A largest proper DSet", self._nodes(core["largest_dsets"][0]) or "no node"]
-            )
-        if splitting := (core["minimal_splitting_set_examples"] or [[]])[0]:
-            rows.append(["A smallest splitting set", self._nodes(splitting)])
-        print_rows(rows, text_columns=(0, 1))
+            yield ["A largest proper DSet", self._nodes(core["largest_dsets"][0]) or "no node"]
+        if not self._split:
+            if splitting := (core["minimal_splitting_set_examples"] or [[]])[0]:
+                yield ["A smallest splitting set", self._nodes(splitting)]
+            yield ["Critical groups", self._critical_groups()]
+        units: tuple[Unit, ...] = ("nodes", "organizations")
+        history = {unit: figures.margin_size(result, unit, "history") for unit in units}
+        known = [margins.size(size, u) for u, size in history.items() if size.size is not None]
+        if known or history["nodes"].missing:
+            yield ["Fewest publishers in a quorum", self._history(known)]
 
-        realistic = self._result["parameters"]["realistic_probability"]
-        at = risk["failure_probabilities"].index(realistic)
-        rows = [[f"If each fails with chance {percent(realistic)}", "Halts", "Can be split"]]
-        for grouping, curves in (
-            ("nodes", risk["nodes"]),
-            ("organizations", risk["organizations"]),
-        ):
-            if curves:
-                events = (("halt", curves["halt"]), ("split", curves["split"]))
-                chances = [
-                    percent(curve[at]) if curve else self._absent(f"risk.{grouping}.{event}")
-                    for event, curve in events
-                ]
-                rows.append([_NOUNS[grouping], *chances])
-        print_rows(rows)
+    def _critical_groups(self) -> str:
+        groups = figures.read(self._result, "core.critical_groups")
+        if not groups.value:
+            return _absent(groups) if groups.value is None else "none"
+        shown = "; ".join(map(self._nodes, groups.value[:3]))
+        return f"{len(groups.value)}: {shown}{'; …' if len(groups.value) > 3 else ''}"
 
-    def scores(self, name: Literal["core", "network"]) -> None:
-        scope: Scope = self._result[name]
-        centrality = scope["centrality"]
+    def _history(self, sizes: Sequence[str]) -> str:
+        margin = figures.margin(self._result, "nodes", "history")
+        if margin and margin["size"] == 0:
+            return "none: some quorum closes ledgers that no history archive records"
+        example = self._nodes((margin["example"] if margin else None) or ())
+        return f"{', or '.join(sizes) or 'missing'}{example and f' (for example {example})'}"
+
+    def risks(self) -> None:
         realistic = percent(self._result["parameters"]["realistic_probability"])
-        columns: dict[str, Mapping[str, float] | None] = {m: centrality[m] for m in MEASURES}
-        columns["il_realistic"] = centrality["il_realistic"]
-
-        def cell(measure: str, scores: Mapping[str, float] | None, key: str) -> str:
-            if scores is None:
-                return self._absent(f"{name}.centrality.{measure}")
-            return f"{scores[key]:.3f}" if key in scores else "-"
-
-        def rank(key: str) -> tuple[list[float], str]:
-            ranked_by = (centrality["il_realistic"], centrality["qe"], centrality["ts"])
-            return [-round(s[key], 6) for s in ranked_by if s], self._names.node(key).casefold()
-
-        rows = [[f"Centrality in the {name}", *MEASURES, f"il at {realistic}"]]
-        for key in sorted(scope["nodes"], key=rank):
-            label = plain(self._names.node(key), 36)
-            rows.append([label, *(cell(*column, key) for column in columns.items())])
-        if name == "core":
-            rows.append(self._concentration())
+        rows = [[f"If each fails with chance {realistic}", "Halts", "Can be split"]]
+        units: tuple[Unit, ...] = ("nodes", "organizations")
+        for unit in units:
+            if figures.read(self._result, f"risk.{unit}").value:
+                split = _ALREADY_SPLIT if self._split else self._chance(f"risk.{unit}.split")
+                rows.append([margins.heading(unit), self._chance(f"risk.{unit}.halt"), split])
         print_rows(rows)
 
-    def _concentration(self) -> list[str]:
-        known = [
-            key in self._names.groups["organizations"] for key in self._result["core"]["nodes"]
-        ]
-        label = "Effective number of organizations"
-        if not any(known):
-            return [label, *["no data"] * len(MEASURES), ""]
-        figures = (self._result["concentration"][m]["effective_organizations"] for m in MEASURES)
-        cells = ["missing" if figure is None else f"{figure:.2f}" for figure in figures]
-        return [label if all(known) else f"{label}, at most", *cells, ""]
+    def _chance(self, path: str) -> str:
+        found = figures.realistic_chance(self._result, path)
+        return _absent(found) if found.value is None else chance(found.value)
 
-    def _counts(self, name: Literal["core", "network"]) -> list[str]:
-        scope: Scope = self._result[name]
-        quorums, dsets = scope["quorums"], scope["dsets"]
-        return [
-            name.title(),
-            count(len(scope["nodes"])),
-            count(quorums) if quorums else self._absent(f"{name}.quorums"),
-            count(dsets) if dsets else self._absent(f"{name}.dsets"),
-        ]
+    def _groups(self, unit: Unit, groups: Iterable[str]) -> str:
+        if unit == "nodes":
+            return self._nodes(groups)
+        return listing(sorted(self._names.group(unit, group) for group in groups))
 
-    def _margins(self, grouping: Unit) -> list[str]:
-        margins = self._result["margins"]
-        pair, live = margins[grouping], margins["live"] and margins["live"][grouping]
-        if pair is None:
-            return [_NOUNS[grouping], "no data", "no data", "no data", ""]
-        example = pair["blocking"] and pair["blocking"]["example"]
-        if grouping == "nodes":
-            who = self._nodes(example or ())
-        else:
-            who = listing(sorted(self._names.group(grouping, group) for group in example or ()))
-        return [
-            _NOUNS[grouping],
-            _margin(pair["blocking"]),
-            _margin(live["blocking"]) if live else "no data",
-            _margin(pair["splitting"]),
-            who,
-        ]
-
-    def _nodes(self, keys: Sequence[str], limit: int = 6) -> str:
+    def _nodes(self, keys: Iterable[str], limit: int = 6) -> str:
         return listing(sorted(map(self._names.node, keys), key=str.casefold), limit)
 
-    def _absent(self, path: str) -> str:
-        return "missing" if path in self._missing else "-"
+
+def _absent(reading: Reading) -> str:
+    return "missing" if reading.missing else "-"
 
 
-def _margin(margin: Margin | None) -> str:
-    if margin is None:
-        return "missing"
-    if margin["size"] is None:
-        return "none can"
-    return (
-        f"at most {margin['size']}" if margin["at_most"] and margin["size"] else str(margin["size"])
-    )
-
-
-def _sizes(sizes: BySize) -> str:
-    return (
-        listing((f"{count(number)} of size {size}" for size, number in sizes.items()), 8) or "none"
-    )
+def _by_size(sizes: BySize) -> str:
+    parts = (f"{count(number)} of size {size}" for size, number in sizes.items())
+    return listing(parts, 8) or "none"
