@@ -5,26 +5,44 @@ A site is built in parts, so that an hourly run costs the same at any age:
 - the shared scripts, which change only with fbasmon itself;
 - a page for each milestone, built once;
 - the pages on the network as configured and its past, built when there is a new milestone;
-- the few files that show the latest run's time or who is validating, built every time.
+- the few files that show the latest run's time, its verification or who is validating, built every time.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
+from fbasmon.model.advice import Advice
 from fbasmon.model.history import History, Run
+from fbasmon.model.networks import PASSPHRASES
+from fbasmon.report.dates import day
 from fbasmon.report.directory import Build, File, building
+from fbasmon.report.doubts import verified
 from fbasmon.report.exports import downloads, feed, metrics, status
 from fbasmon.report.latest import Latest, read_latest
 from fbasmon.report.milestones import Milestones
-from fbasmon.report.pages import centrality, explorer, graph, overview, profiles, resilience
+from fbasmon.report.pages import (
+    centrality,
+    explorer,
+    graph,
+    hosting,
+    overview,
+    profiles,
+    resilience,
+)
 from fbasmon.report.pages import history as history_page
-from fbasmon.report.renderer import Identity, Renderer
+from fbasmon.report.renderer import Identity, Renderer, stamp
 from fbasmon.report.view import View
 from fbasmon.settings import Settings
 from fbasmon.util.errors import StoreError
 from fbasmon.util.text import plain
 
-_TITLES = {"public": "Stellar network monitor", "testnet": "Stellar testnet monitor"}
+_TITLES = {
+    "public": "Stellar network monitor",
+    "testnet": "Stellar testnet monitor",
+    "other": "Network monitor",
+    "demo": "Demo network monitor",
+}
 
 
 def publish(history: History, site: Path, settings: Settings, *, rebuild: bool = False) -> None:
@@ -57,24 +75,38 @@ def _newest(history: History) -> Run:
 
 
 def _stage(build: Build, history: History, newest: Run, settings: Settings) -> None:
-    renderer = Renderer(_identity(settings, history.demo))
+    renderer = Renderer(_identity(settings, history))
     if not build.keep("assets", renderer.stamp):
         build.stage("assets", renderer.stamp, renderer.assets())
     milestones = Milestones(history, build, renderer)
     pages = {page for summary in milestones.recent(1) for page in summary.pages}
-    latest = read_latest(history, newest, pages, settings.stale_after)
-    if not build.keep("network", milestones.stamp):
-        _, view = milestones.first_readable(reversed(milestones.runs)) or (newest, latest.view)
-        build.stage("network", milestones.stamp, _network_files(renderer, view, milestones))
-    build.stage("latest", None, _latest_files(renderer, latest, milestones))
+    latest = read_latest(history, newest, pages, settings)
+    inputs = stamp(milestones.stamp, latest.advice)
+    if not build.keep("network", inputs):
+        run, view = milestones.first_readable(reversed(milestones.runs)) or (newest, latest.view)
+        # These pages outlast their run, so they date this line, and a script brings it up to date.
+        then = verified(history.details(run))
+        dated = renderer.showing(replace(then, text=f"On {day(run.time)}: {then.text}"))
+        build.stage("network", inputs, _network_files(dated, view, milestones, latest.advice))
+    current = renderer.showing(verified(latest.details))
+    build.stage("latest", None, _latest_files(current, latest, milestones))
 
 
-def _identity(settings: Settings, demo: bool) -> Identity:
-    title = plain(settings.title or ("Demo network monitor" if demo else _TITLES[settings.network]))
-    return Identity(title, "demo" if demo else settings.network, settings.site_url, demo)
+def _identity(settings: Settings, history: History) -> Identity:
+    known = {passphrase: name for name, passphrase in PASSPHRASES.items()}
+    network = known.get(history.network, "other") if history.network else settings.network
+    if history.demo:
+        network = "demo"
+    # A store without an id keeps the feed ids that its readers have seen.
+    feed_name = history.id or (settings.network if network == "other" else network)
+    title = plain(settings.title or _TITLES[network])
+    return Identity(title, network, settings.site_url, history.demo, feed_name)
 
 
-def _network_files(renderer: Renderer, view: View, milestones: Milestones) -> Iterator[File]:
+def _network_files(
+    renderer: Renderer, view: View, milestones: Milestones, advice: Advice | None
+) -> Iterator[File]:
+    yield hosting.page(renderer, view, milestones.summaries, advice)
     yield centrality.page(renderer, view, milestones)
     yield resilience.page(renderer, view)
     yield graph.page(renderer, view)
@@ -88,7 +120,7 @@ def _network_files(renderer: Renderer, view: View, milestones: Milestones) -> It
 
 def _latest_files(renderer: Renderer, latest: Latest, milestones: Milestones) -> Iterator[File]:
     yield overview.page(renderer, latest, milestones)
-    yield downloads.result(latest.view)
+    yield from downloads.latest(latest.view, latest.details)
     yield metrics.metrics(renderer.identity, latest)
     yield status.badge(renderer.identity, latest)
     yield status.script(latest)

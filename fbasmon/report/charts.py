@@ -6,8 +6,11 @@ A colour is the name of a CSS variable, such as `--series-1`, so that it follows
 import html
 import textwrap
 from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import Any
 
+from fbasmon.naming.phrases import chance
 from fbasmon.report.summary import Summary
 from fbasmon.util.text import plain
 
@@ -23,9 +26,21 @@ POWERS_OF_TEN = {
 }
 """For values that are exponents. It reaches past 10, so that small counts have two ticks."""
 
+_CHANCE_TICKS = (1e-12, 1e-9, 1e-6, 1e-4, 0.01, 1)
+CHANCES = {
+    "type": "log",
+    "tickvals": _CHANCE_TICKS,
+    "ticktext": [chance(tick) for tick in _CHANCE_TICKS],
+}
+
+_ALWAYS_A_GAP = timedelta(days=35)
+"""Longer than from one monthly run to the next."""
+_NEVER_A_GAP = timedelta(hours=12)
+
 # Colour alone would not tell the series apart for every reader.
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "2px,6px")
+_DATE = "%Y-%m-%d %H:%M:%S"
 _ALERT_SYMBOLS = {"warning": "triangle-up", "critical": "diamond"}
 
 
@@ -55,7 +70,18 @@ def rows(names: Sequence[str]) -> dict[str, Any]:
 
 def dates(summaries: Sequence[Summary]) -> list[str]:
     """Return the times of the runs as Plotly reads them."""
-    return [f"{summary.run.time:%Y-%m-%d %H:%M:%S}" for summary in summaries]
+    return [f"{summary.run.time:{_DATE}}" for summary in summaries]
+
+
+def gaps(times: Sequence[datetime]) -> list[tuple[str, str]]:
+    """Return the stretches with no run that are long, or much longer than those around them."""
+    lengths = [later - earlier for earlier, later in pairwise(times)]
+    found = []
+    for at, length in enumerate(lengths):
+        around = [*lengths[max(at - 1, 0) : at], *lengths[at + 1 : at + 2]]
+        if length > min(_ALWAYS_A_GAP, max(_NEVER_A_GAP, 4 * max(around, default=length))):
+            found.append((f"{times[at]:{_DATE}}", f"{times[at + 1]:{_DATE}}"))
+    return found
 
 
 def over_time(
@@ -67,19 +93,27 @@ def over_time(
 ) -> Chart | None:
     """Return a step chart, or `None` if no value is known. An unknown value leaves a gap.
 
-    The browser draws the last values on to the time of the latest run.
+    Series that are equal throughout share a line. The browser draws the last values on to the
+    latest run, breaks the lines where no run was made, and sets the others side by side.
     """
-    traces = []
+    lines: dict[tuple[float | None, ...], tuple[int, list[str]]] = {}
     for number, (name, values) in enumerate(series.items()):
+        lines.setdefault(tuple(values), (number, []))[1].append(name)
+    traces = []
+    for values, (number, names) in lines.items():
         if any(value is not None for value in values):
             trace = {
-                "name": name,
+                "name": " = ".join(names),
                 "mode": "lines+markers",
                 **style(number),
                 **_steps(times, values),
             }
             trace["line"]["shape"] = "hv"
-            trace["marker"]["size"] = 6 if len(trace["x"]) <= 40 else 3
+            trace["marker"]["size"] = 6 if len(trace["x"]) <= 60 else 4
+            if axis is CHANCES:
+                trace["words"] = [
+                    [value, chance(value)] for value in sorted({*filter(None, values)})
+                ]
             traces.append({**trace, "cliponaxis": False, "meta": "steps"})
     if not traces:
         return None

@@ -1,17 +1,18 @@
 """The state of the network in plain words."""
 
+import math
 import re
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
-from fbasmon.model.figures import KINDS, Reading
+from fbasmon.model.advice import HOSTINGS, Hosting
+from fbasmon.model.figures import KINDS, Kind
 from fbasmon.model.result import Unit
 from fbasmon.naming import margins
 from fbasmon.naming.margins import VERBS, noun
+from fbasmon.report.doubts import Notice, Tone
 from fbasmon.report.view import View
-from fbasmon.util.text import listing, plain, plural
-
-Tone = Literal["good", "warning", "critical", "unknown"]
+from fbasmon.util.text import listing, plural
 
 VERDICTS: dict[str, tuple[Tone, str]] = {
     "holds": ("good", "Intersection holds"),
@@ -53,8 +54,19 @@ class Judgement:
         return re.split(r"(?<=\.) ", self.headline)
 
 
-def judge(view: View) -> Judgement:
-    """Put the verdict and the margins into words."""
+def judge(view: View, doubts: Mapping[str, Notice]) -> Judgement:
+    """Put the verdict and the margins into words. With any doubt, the tone is never good."""
+    found = _taken_at_its_word(view)
+    worst = next(iter(doubts.values()), None)
+    if worst is None or found.tone == "critical" or found.label == "Unknown":
+        return found
+    if worst.tone == "critical":
+        return replace(found, tone="critical", label=worst.label.capitalize())
+    tone = worst.tone if found.tone == "good" else found.tone
+    return replace(found, tone=tone, label=f"{found.label} · {worst.label}")
+
+
+def _taken_at_its_word(view: View) -> Judgement:
     verdict = view.result["verdict"]
     tone, label = VERDICTS[verdict]
     if verdict in _WITHOUT_MARGINS:
@@ -72,32 +84,18 @@ def judge(view: View) -> Judgement:
     elif readings[f"live_{unit}"].value == 1:
         tone, label = "warning", f"One {noun(unit, 1)} away from a halt"
         sentences.insert(0, "Outages have used up the margin.")
-    elif tone == "good" and (
-        blocking.missing or splitting.missing or readings["live_nodes"].missing
-    ):
-        tone, label = "unknown", f"{label}; margins are missing"
     return Judgement(tone, label, _margins(view, unit), " ".join(filter(None, sentences)))
-
-
-def is_bound(reading: Reading) -> bool:
-    """Whether the truth may be lower. No grouping makes it fewer than one."""
-    return reading.at_most and reading.value is not None and reading.value > 1
-
-
-def amount(reading: Reading) -> str:
-    """Return `3` or `at most 3`."""
-    return margins.size(reading) if is_bound(reading) else str(reading.value)
 
 
 def _margins(view: View, unit: Unit) -> str:
     tier = view.readings[f"top_tier_{unit}"]
     powers = [
-        f"{amount(reading)} to {VERBS[kind]} it"
+        f"{margins.size(reading)} to {VERBS[kind]} it"
         for kind in KINDS
         if (reading := view.readings[f"{kind}_{unit}"]).value is not None
     ]
     if tier.value is not None:
-        rests = f"The network rests on {amount(tier)} {noun(unit, tier.value)}."
+        rests = f"The network rests on {margins.size(tier, unit)}."
     else:
         rests = f"The core has {margins.amount(unit, view.count(unit, view.core))}."
     takes = f"It takes {listing(powers)}." if powers else "What it takes to break it is not known."
@@ -113,15 +111,30 @@ def _intersection(view: View) -> str:
     )
 
 
+def weakest_hosting(view: View) -> list[tuple[Hosting, Kind]]:
+    """Return the lowest margins by ISP or country, if they are below those of the headline."""
+    sizes = {
+        (unit, kind): size
+        for kind in reversed(KINDS)
+        for unit in HOSTINGS
+        if (size := view.readings[f"{kind}_{unit}"].value)
+    }
+    least = min(sizes.values(), default=math.inf)
+    own = (view.readings[f"{kind}_{view.unit}"].size for kind in KINDS)
+    if any(size is not None and size <= least for size in own):
+        return []
+    return [margin for margin, size in sizes.items() if size == least]
+
+
 def _hosting(view: View) -> str | None:
     """Name the single ISP or country that would be enough, which the headline would hide."""
     clauses = []
-    for unit in ("isps", "countries"):
+    for unit in HOSTINGS:
         verbs: dict[str, list[str]] = {}
         for kind in KINDS:
-            if view.readings[f"{kind}_{unit}"].value == 1:
-                (member,) = view.read(f"margins.{unit}.{kind}.example").value
-                verbs.setdefault(plain(view.member(unit, member).text), []).append(VERBS[kind])
+            if (margin := view.margin(unit, kind)) and margin["size"] == 1:
+                (place,) = view.members(unit, margin["example"] or ())
+                verbs.setdefault(place.text, []).append(VERBS[kind])
         clauses += [
             f"one {noun(unit, 1)} ({name}) could {' or '.join(powers)} it"
             for name, powers in verbs.items()

@@ -3,10 +3,17 @@
 from collections.abc import Container
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
 
+from fbasmon.model.advice import Advice
 from fbasmon.model.events import urgency
 from fbasmon.model.history import History, OpenAlert, Run, RunDetails
+from fbasmon.naming.lookup import Lookup
+from fbasmon.report.dates import day
+from fbasmon.report.doubts import Notice, doubts
+from fbasmon.report.judgement import Judgement, judge
 from fbasmon.report.view import View
+from fbasmon.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -18,7 +25,10 @@ class Latest:
     details: RunDetails
     open_alerts: list[OpenAlert]
     """The worst first."""
-    run_count: int
+    times: list[datetime]
+    """Those of all runs, oldest first."""
+    advice: Advice | None
+    watch_list: tuple[str, ...]
     stale_after: timedelta
 
     @property
@@ -27,11 +37,40 @@ class Latest:
         updated = self.view.snapshot.updated
         return updated if updated and self.run.time - updated > self.stale_after else None
 
+    @cached_property
+    def doubts(self) -> dict[str, Notice]:
+        """Why the figures may not be those of the network now."""
+        stale = None
+        if self.times[-1] > self.run.time:
+            stale = "The newest run is damaged in the store, so this is an earlier one."
+        elif self.outdated:
+            stale = f"It last updated a validator on {day(self.outdated)}."
+        return doubts(self.view, self.details, (item.alert for item in self.open_alerts), stale)
 
-def read_latest(
-    history: History, run: Run, pages: Container[str], stale_after: timedelta
-) -> Latest:
+    @cached_property
+    def judgement(self) -> Judgement:
+        """The state of the network, as far as the monitor can see it."""
+        return judge(self.view, self.doubts)
+
+    @property
+    def watched(self) -> list[str]:
+        """The validators on the watch list."""
+        if not self.watch_list:
+            return []
+        lookup = Lookup(self.view.snapshot, self.view.result["parameters"]["isp_aliases"])
+        matches = (match for entry in self.watch_list for match in lookup.matches(entry))
+        return sorted({key for match in matches for key in match.keys} & {*self.view.validators})
+
+
+def read_latest(history: History, run: Run, pages: Container[str], settings: Settings) -> Latest:
     """Read the newest run. Its links lead only to `pages`."""
-    view = View(history.observation(run), pages)
-    alerts = sorted(history.open_alerts(), key=lambda item: urgency(item.alert))
-    return Latest(run, view, history.details(run), alerts, history.run_count(), stale_after)
+    return Latest(
+        run,
+        View(history.observation(run), pages),
+        history.details(run),
+        sorted(history.open_alerts(), key=lambda item: urgency(item.alert)),
+        [stored.time for stored in history.runs()],
+        history.advice(run),
+        settings.watch_list,
+        settings.stale_after,
+    )

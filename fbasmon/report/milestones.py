@@ -7,6 +7,7 @@ from functools import cached_property
 
 from fbasmon.model.history import History, Run
 from fbasmon.report.directory import Build
+from fbasmon.report.doubts import doubts, verified
 from fbasmon.report.judgement import judge
 from fbasmon.report.paths import PRIVATE, run_page
 from fbasmon.report.renderer import Renderer, stamp
@@ -67,13 +68,15 @@ class Milestones:
                 self.damaged.append(run)
                 return
             summary = self._summaries[run] = summarize(run, view, details)
-            page = self._renderer.page(
+            found = doubts(view, details)
+            page = self._renderer.showing(verified(details)).page(
                 path,
                 "run.html",
+                doubts=found,
                 view=view,
                 details=details,
                 summary=summary,
-                judgement=judge(view),
+                judgement=judge(view, found),
                 unit=view.unit,
                 **links,
             )

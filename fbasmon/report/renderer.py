@@ -4,8 +4,8 @@ import hashlib
 import json
 import re
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import astuple, dataclass
-from datetime import datetime
 from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -15,14 +15,19 @@ from jinja2.runtime import Context
 from markupsafe import Markup
 
 from fbasmon import __version__
+from fbasmon.model.figures import NOT_RECORDED
 from fbasmon.model.result import MEASURES
 from fbasmon.naming.margins import noun
+from fbasmon.naming.phrases import chance
+from fbasmon.report.dates import day, moment
 from fbasmon.report.directory import File
-from fbasmon.report.judgement import VERDICTS, is_bound
-from fbasmon.report.measures import MEASURE_TEXTS
+from fbasmon.report.doubts import Notice
+from fbasmon.report.glossary import MEASURE_TEXTS, TERMS, VERDICT_TEXTS
+from fbasmon.report.judgement import VERDICTS
 from fbasmon.report.view import Link
 from fbasmon.util import text
 from fbasmon.util.errors import FbasmonError
+from fbasmon.util.times import time_text
 
 _PACKAGE = Path(__file__).parents[1]
 _SOURCES = ("report/**/*.py", "model/**/*.py", "naming/*.py", "util/text.py")
@@ -45,26 +50,13 @@ class Identity:
     url: str | None
     """Where it is published, ending in a slash."""
     demo: bool
+    feed: str
+    """What sets the ids of its feed apart from those of other monitors."""
 
 
 def stamp(*inputs: object) -> str:
     """Return a short digest of what some files are built from."""
     return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:16]
-
-
-def timestamp(time: datetime) -> str:
-    """Return a UTC time as RFC 3339."""
-    return f"{time:%Y-%m-%dT%H:%M:%SZ}"
-
-
-def day(time: datetime) -> str:
-    """Return `3 Nov 2025`."""
-    return f"{time.day} {time:%b %Y}"
-
-
-def moment(time: datetime) -> str:
-    """Return `3 Nov 2025, 14:05 UTC`."""
-    return f"{day(time)}, {time:%H:%M} UTC"
 
 
 @pass_context
@@ -86,6 +78,13 @@ class Renderer:
         self._theme = _theme()
         self.stamp = stamp(self._theme.stamp, astuple(identity))
         """Changes whenever the same runs would give other files."""
+        self._verified: Notice | None = None
+
+    def showing(self, verified: Notice) -> "Renderer":
+        """The same renderer, for pages whose data is verified this far."""
+        other = copy(self)
+        other._verified = verified
+        return other
 
     def assets(self) -> Iterator[File]:
         """The style sheet and the scripts."""
@@ -95,7 +94,9 @@ class Renderer:
 
     def page(self, path: str, template: str, **context: object) -> File:
         """The page at `path`."""
-        context.update(site=self.identity, path=path, root="../" * path.count("/"))
+        context.update(
+            site=self.identity, verified=self._verified, path=path, root="../" * path.count("/")
+        )
         content = self._theme.environment.get_template(template).render(context)
         return path, content.encode(errors="replace")
 
@@ -147,16 +148,19 @@ def _environment(assets: dict[str, str]) -> Environment:
         day,
         link,
         moment,
-        timestamp,
+        time_text,
+        chance,
     )
     environment.filters.update({function.__name__: function for function in filters})
-    environment.tests["bound"] = is_bound
     environment.globals.update(
         assets=assets,
         version=__version__,
         MEASURES=MEASURES,
         MEASURE_TEXTS=MEASURE_TEXTS,
         noun=noun,
+        NOT_RECORDED=NOT_RECORDED,
+        TERMS=TERMS,
+        VERDICT_TEXTS=VERDICT_TEXTS,
         TITLES=_TITLES,
         VERDICTS=VERDICTS,
     )

@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 
-from fbasmon.model.events import SEVERITIES, Alert, Change, Severity
+from fbasmon.model.events import SEVERITIES, Alert, Change, Severity, by_urgency
 from fbasmon.model.figures import SCOPES, Reading
 from fbasmon.model.history import Run, RunDetails
 from fbasmon.model.result import MEASURES, Verdict
@@ -30,6 +30,8 @@ class Summary:
     """The name of each validator; likewise of each organization that runs one."""
     organizations: dict[str, str]
     organization_of: dict[str, str]
+    unconfirmed: dict[str, str]
+    """The home domain of each validator that is in its organization only by that."""
     scores: ScoreRows
     shares: ScoreRows
 
@@ -68,22 +70,22 @@ def summarize(run: Run, view: View, details: RunDetails) -> Summary:
     return Summary(
         run=run,
         verdict=view.result["verdict"],
-        headline=judge(view).headline,
+        headline=judge(view, {}).headline,
         readings=view.readings,
-        alerts=tuple(sorted(details.alerts, key=_urgency)),
+        alerts=tuple(by_urgency(details.alerts)),
         changes=tuple(sorted(details.changes, key=lambda change: not change.top_tier)),
         nodes={key: view.names.node(key) for key in view.validators},
         organizations={cluster.id: cluster.link.text for cluster in view.organizations},
         organization_of={
             key: cluster.id for cluster in view.organizations for key in cluster.members
         },
+        unconfirmed={
+            key: view.snapshot.by_key[key].home_domain or key
+            for key in sorted(view.snapshot.unconfirmed.intersection(view.validators))
+        },
         scores=_rows(view, View.scores),
         shares=_rows(view, View.shares),
     )
-
-
-def _urgency(alert: Alert) -> tuple[int, bool]:
-    return -SEVERITIES.index(alert.severity), alert.state != "raised"
 
 
 def _rows(view: View, read: ScoreReader) -> ScoreRows:

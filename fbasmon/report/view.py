@@ -4,13 +4,28 @@ from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from urllib.parse import urlencode
 
 from fbasmon.model import figures
-from fbasmon.model.figures import Reading
+from fbasmon.model.figures import MarginKind, Reading
 from fbasmon.model.groups import GROUPINGS, Grouping
 from fbasmon.model.history import Observation
+from fbasmon.model.result import Margin, Unit
 from fbasmon.naming.names import Names
 from fbasmon.report.paths import node_page, organization_page
+
+ALL_MEASURES = (
+    "te",
+    "ts",
+    "qe",
+    "qs",
+    "il",
+    "il_realistic",
+    "hl",
+    "hl_realistic",
+    "ie",
+    "pagerank",
+)
 
 
 @dataclass(frozen=True)
@@ -56,6 +71,26 @@ class View:
     def read(self, path: str) -> Reading:
         """The figure at a dotted path of the result."""
         return figures.read(self.result, path)
+
+    def margin(self, unit: Unit, kind: MarginKind) -> Margin | None:
+        """One of the core's margins, with its example."""
+        return figures.margin(self.result, unit, kind)
+
+    def exposure(self, key: str, unit: Unit, kind: MarginKind) -> Reading:
+        """The size of one of a node's own margins."""
+        return figures.exposure_size(self.result, key, unit, kind)
+
+    @cached_property
+    def weaker(self) -> frozenset[str]:
+        """The nodes that, as configured, fewer could halt or lead astray than the core."""
+        return frozenset(figures.weaker_than_core(self.result, *figures.KINDS))
+
+    def failure(self, unit: Unit, kind: MarginKind, members: Iterable[str]) -> str:
+        """The explorer's page, with these nodes or groups down or, for a split, malicious."""
+        how = "malicious" if kind == "splitting" else "down"
+        groups = next((self._groups[g] for g in GROUPINGS if g == unit), set())
+        ticks = [(how, f"{unit if name in groups else 'nodes'}:{name}") for name in members]
+        return f"explorer.html#{urlencode(ticks, safe=':', errors='replace')}"
 
     def node(self, key: str) -> Link:
         """A node's name and page."""

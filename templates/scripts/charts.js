@@ -46,6 +46,38 @@ function drawToLatestRun(trace) {
   }
 }
 
+// A value is known only while runs were made: end the line at each gap, and start it again after.
+function breakAtGaps(trace) {
+  if (trace.meta !== "steps") return;
+  let points = trace.x.map((date, at) => [date, trace.y[at]]);
+  for (const [start, end] of latestRun.gaps) {
+    const [before, after] = [points.filter(([date]) => date <= start), points.filter(([date]) => date >= end)];
+    const [date, value = null] = before.at(-1) ?? [];
+    if (value === null || !after.length) continue;
+    if (date < start) before.push([start, value]);
+    // A figure that became unknown in the run after the gap has no dot there.
+    if (after[1]?.[0] === end && after[1][1] === null) after.shift();
+    points = [...before, [start, null], ...(after[0][0] > end ? [[end, value]] : []), ...after];
+  }
+  [trace.x, trace.y] = [points.map(([date]) => date), points.map(([, value]) => value)];
+}
+
+// Chances read as odds.
+function hoverInWords(trace) {
+  if (!trace.words) return;
+  const words = new Map(trace.words);
+  Object.assign(trace, { text: trace.y.map((value) => words.get(value) ?? ""), hovertemplate: "%{text}" });
+}
+
+// Equal values would hide each other, so the lines run a few pixels apart. The data stays exact.
+function setSideBySide(element) {
+  const lines = element.data.some((trace) => trace.meta === "steps") ? element.querySelectorAll(".xy .scatterlayer .trace") : [];
+  lines.forEach((line, number) => {
+    const offset = (number - (lines.length - 1) / 2) * Math.min(4, 12 / (lines.length - 1));
+    line.setAttribute("transform", `translate(${offset} ${offset})`);
+  });
+}
+
 // Over a short range Plotly would put ticks at halves.
 function tickWholeNumbers(data, layout) {
   for (const name of ["x", "y"]) {
@@ -64,10 +96,12 @@ function spanAtLeastHours(data, { xaxis }) {
 
 async function draw(element, source) {
   const { data, layout } = JSON.parse(source, (key, value) => (key.endsWith("color") ? themed(value) : value));
-  data.forEach(drawToLatestRun);
+  for (const prepare of [drawToLatestRun, breakAtGaps, hoverInWords]) data.forEach(prepare);
   tickWholeNumbers(data, layout);
   spanAtLeastHours(data, layout);
   await Plotly.newPlot(element, data, { ...layout, template: { layout: sharedLook() } }, CHART_CONFIG);
+  setSideBySide(element);
+  element.on("plotly_afterplot", () => setSideBySide(element));
   element.on("plotly_click", ({ points }) => {
     const alert = points.find((point) => point.data.meta === "alerts");
     if (alert) location.href = document.documentElement.dataset.root + alert.customdata;

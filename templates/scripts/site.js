@@ -16,6 +16,24 @@ function showAge() {
   stale.hidden = seconds <= latestRun.staleAfter;
   const message = `This data is stale: the latest run was ${ago(seconds)}, and the network may have changed since.`;
   if (!stale.hidden && stale.textContent !== message) stale.textContent = message;
+  // What was fine then may not be now.
+  if (!stale.hidden) for (const tag of document.querySelectorAll(".verdict .good, #verified .good")) tag.classList.replace("good", "unknown");
+}
+
+// Most pages are built only when the network changes, so they learn of the latest run from here.
+function showTrust() {
+  const [tag, text] = document.getElementById("verified")?.children ?? [];
+  if (tag) {
+    Object.assign(tag, { className: `tag ${latestRun.verified.tone}`, textContent: latestRun.verified.label });
+    text.textContent = latestRun.verified.text;
+  }
+  const doubts = document.getElementById("doubts");
+  for (const { tone, label, text } of doubts ? latestRun.doubts : []) {
+    const notice = Object.assign(document.createElement("p"), { className: `notice ${tone}` });
+    notice.append(Object.assign(document.createElement("strong"), { textContent: `${label[0].toUpperCase()}${label.slice(1)}.` }), ` ${text}`);
+    doubts.append(notice);
+    doubts.hidden = false;
+  }
 }
 
 function countryName(code) {
@@ -86,10 +104,15 @@ function makeChoice(button) {
   showPanels(section);
 }
 
+showTrust();
 showAge();
 setInterval(showAge, 60000);
 for (const control of document.querySelectorAll(".needs-script")) control.hidden = false;
 for (const tag of document.querySelectorAll("[data-down]")) tag.hidden = !latestRun.down.includes(tag.dataset.down);
+for (const tag of document.querySelectorAll("[data-live]")) {
+  if (Object.hasOwn(latestRun.live, tag.dataset.live)) Object.assign(tag, { hidden: false, textContent: latestRun.live[tag.dataset.live] });
+}
+for (const link of document.querySelectorAll('a[href="#scores"]')) link.addEventListener("click", () => (document.querySelector(".full").open = true));
 for (const item of document.querySelectorAll("[data-country]")) item.textContent = countryName(item.textContent);
 document.querySelectorAll(".sortable thead tr:last-child th").forEach(makeSortable);
 document.querySelectorAll("[data-filter]").forEach(makeSearchable);

@@ -11,6 +11,10 @@ Kind = Literal["blocking", "splitting"]
 KINDS: tuple[Kind, ...] = ("blocking", "splitting")
 MarginKind = Literal[Kind, "live", "history"]
 """`live` is the blocking margin that outages leave; `history` is the history-loss margin."""
+EXPOSURES: tuple[tuple[Unit, MarginKind], ...] = tuple(
+    (unit, kind) for kind in (*KINDS, "live") for unit in ("nodes", "organizations")
+)
+"""The margins that each node has of its own."""
 
 NOT_RECORDED = "the run was stored before fbasmon computed this"
 
@@ -92,13 +96,15 @@ def margin_path(unit: Unit, kind: MarginKind) -> str:
 
 def margin(result: Result, unit: Unit, kind: MarginKind) -> Margin | None:
     """Return a margin with its example, or `None` if it is missing or undefined."""
-    found: Margin | None = read(result, margin_path(unit, kind)).value
+    found: Margin | None = _unless_split(
+        result, unit, kind, read(result, margin_path(unit, kind))
+    ).value
     return found
 
 
 def margin_size(result: Result, unit: Unit, kind: MarginKind) -> Reading:
     """Return the size of one of the core's margins."""
-    found = read(result, margin_path(unit, kind))
+    found = _unless_split(result, unit, kind, read(result, margin_path(unit, kind)))
     return found if found.value is None else size_of(found.value)
 
 
@@ -111,7 +117,15 @@ def exposure_margin(result: Result, key: str, unit: Unit, kind: MarginKind) -> R
     found = exposure.value.get(key)
     for name in names:
         found = found and found.get(name)
-    return Reading(found) if found else _absent(result, ".".join(["exposure", key, *names]))
+    own = Reading(found) if found else _absent(result, ".".join(["exposure", key, *names]))
+    return _unless_split(result, unit, kind, own) if key in exposure.value else own
+
+
+def _unless_split(result: Result, unit: Unit, kind: MarginKind, found: Reading) -> Reading:
+    """A fork's result describes one side, which may be hard to split although the whole is."""
+    if kind == "splitting" and result["verdict"] == "split" and result["margins"][unit]:
+        return Reading({"size": 0, "example": [], "nodes": [], "at_most": False})
+    return found
 
 
 def exposure_size(result: Result, key: str, unit: Unit, kind: MarginKind) -> Reading:
@@ -146,9 +160,17 @@ def node_count(result: Result, path: str) -> Reading:
     return keys if keys.value is None else Reading(len(keys.value))
 
 
+def risk_curve(result: Result, path: str) -> Reading:
+    """Return a curve under `risk`. A network that is split needs no failure to split."""
+    curve = read(result, path)
+    if curve.value and path.endswith(".split") and result["verdict"] == "split":
+        return Reading([1.0] * len(curve.value))
+    return curve
+
+
 def realistic_chance(result: Result, path: str) -> Reading:
     """Return the point of a curve under `risk` that is at the realistic failure probability."""
-    curve = read(result, path)
+    curve = risk_curve(result, path)
     if curve.value is None:
         return curve
     probabilities = result["risk"]["failure_probabilities"]

@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from fbasmon.model.figures.centrality import SCOPES, score_path
+from fbasmon.model.figures.centrality import SCOPES, score_path, scores, shares
 from fbasmon.model.figures.reader import (
+    NOT_RECORDED,
     MarginKind,
     Reading,
     lowest,
@@ -37,11 +38,14 @@ Scale = Literal["whole", "decimal", "huge", "chance"]
 
 @dataclass(frozen=True)
 class Family:
-    """Figures of one sort. They share a metric, and those with one `title` share a chart."""
+    """Figures of one sort. They share a metric, and those with one `title` share a chart.
+
+    Without a title they have none.
+    """
 
     metric: str
     meaning: str
-    title: str
+    title: str | None
     scale: Scale = "whole"
     better: Literal["higher", "lower"] | None = "higher"
 
@@ -67,6 +71,12 @@ class Figure:
 
 _TOP_TIER = Family("top_tier", "The size of the top tier.", "Size")
 _NODES = Family("nodes", "Analysed nodes.", "Size", better=None)
+_CRITICAL_GROUPS = Family(
+    "critical_groups",
+    "Groups whose misconfiguration alone could split the core.",
+    None,
+    better="lower",
+)
 _COUNTS = {
     "quorums": Family("quorums", "The number of quorums.", "Quorums and DSets", "huge", None),
     "DSets": Family("dsets", "The number of DSets.", "Quorums and DSets", "huge", None),
@@ -83,6 +93,8 @@ _MARGINS: dict[MarginKind, Family] = {
         "The further failures that would halt it.",
         "Further failures that would halt it, given outages",
     ),
+    # It moves without making a milestone, so a line through the milestones would mislead.
+    "history": Family("history_margin", "The fewest publishers of history in any quorum.", None),
 }
 
 
@@ -174,9 +186,9 @@ def _effective(grouping: Grouping) -> Iterator[Figure]:
             family,
             measure,
             ("measure", measure),
-            lambda seen: _effective_number(seen, grouping, path),
+            lambda seen: _effective_number(seen, grouping, measure, path),
             grouping,
-            score_path(measure),
+            score_path(measure) if grouping == "organizations" else None,
         )
 
     rows = [under(measure) for measure in MEASURES]
@@ -192,8 +204,12 @@ def _effective(grouping: Grouping) -> Iterator[Figure]:
     yield from rows
 
 
-def _effective_number(seen: Observation, grouping: Grouping, path: str) -> Reading:
-    found, group_of = read(seen.result, path), groups(seen.snapshot, grouping)
+def _effective_number(seen: Observation, grouping: Grouping, measure: str, path: str) -> Reading:
+    found = read(seen.result, path)
+    group_of = groups(seen.snapshot, grouping, seen.result["parameters"]["isp_aliases"])
+    # An older result has the scores that it follows from, so its history need not start anew.
+    if found.missing == NOT_RECORDED and (parts := shares(scores(seen.result, measure), group_of)):
+        found = Reading(1 / sum(share**2 for share in parts.values()))
     known = [key in group_of for key in seen.result["core"]["nodes"]]
     # With no group known the figure counts nodes, and would look like a great advance.
     if found.value is None or not any(known):
@@ -229,6 +245,18 @@ def _rows() -> Iterator[Figure]:
     yield from _effective("organizations")
     for unit in ("nodes", "organizations"):
         yield from (_chance(unit, outcome) for outcome in ("halt", "split"))
+    yield from _effective("isps")
+    yield from _effective("countries")
+    yield _margin("history", "nodes")
+    yield _margin("history", "organizations")
+    yield Figure(
+        "critical_groups",
+        "core.critical_groups",
+        _CRITICAL_GROUPS,
+        "critical groups",
+        ("scope", "core"),
+        lambda seen: node_count(seen.result, "core.critical_groups"),
+    )
 
 
 TABLE = {figure.name: figure for figure in _rows()}

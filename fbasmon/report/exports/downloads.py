@@ -5,39 +5,48 @@ import io
 import json
 from collections.abc import Iterable, Iterator, Sequence
 
-from fbasmon.model.figures import TABLE
+import msgspec
+
+from fbasmon.model.figures import EXPOSURES, TABLE
 from fbasmon.model.groups import GROUPINGS
+from fbasmon.model.history import RunDetails
 from fbasmon.report.directory import File
-from fbasmon.report.measures import ALL_MEASURES
-from fbasmon.report.renderer import timestamp
 from fbasmon.report.summary import Summary
-from fbasmon.report.view import View
+from fbasmon.report.view import ALL_MEASURES, View
 from fbasmon.util.text import plain
+from fbasmon.util.times import time_text
 
 Row = Sequence[object]
 
+_FIRST_COLUMNS = list(TABLE).index("split_chance_organizations") + 1
+"""The figures before `at_most` and `missing`. Later ones follow those, so that no column moves."""
 
-def result(view: View) -> File:
-    """The latest result, as `analyze --json` prints it."""
-    return "api/latest.json", _json(view.result)
+
+def latest(view: View, details: RunDetails) -> Iterator[File]:
+    """What may change with any run. The JSON is as `analyze` and `run` print it."""
+    yield "api/latest.json", _json(view.result)
+    yield "api/verification.json", _json(msgspec.to_builtins(details.verification))
+    yield "api/nodes.csv", _csv(_node_rows(view))
 
 
 def tables(view: View, summaries: Sequence[Summary]) -> Iterator[File]:
-    """The scores of the present, and the headline figures of the past."""
-    yield "api/nodes.csv", _csv(_node_rows(view))
+    """The shares of the present, and the headline figures of the past."""
     yield "api/organizations.csv", _csv(_organization_rows(view))
     yield "api/history.csv", _csv(_history_rows(summaries))
     yield "api/history.json", _json([_history_entry(summary) for summary in summaries])
 
 
 def _node_rows(view: View) -> Iterator[Row]:
-    yield "scope", "key", "name", "organization", "country", "isp", "role", *ALL_MEASURES
+    labels = ("scope", "key", "name", "organization", "country", "isp", "role")
+    yield *labels, *ALL_MEASURES, *(f"{kind}_{unit}" for unit, kind in EXPOSURES), "unconfirmed"
     for scope, keys in view.scopes.items():
         columns = [view.scores(scope, measure) for measure in ALL_MEASURES]
         for key in sorted(keys):
             groups = (view.group_name(grouping, key) for grouping in GROUPINGS)
             scores = (column.get(key) for column in columns)
-            yield scope, key, view.names.node(key), *groups, view.role(key), *scores
+            margins = (view.exposure(key, unit, kind).size for unit, kind in EXPOSURES)
+            named = (scope, key, view.names.node(key), *groups, view.role(key))
+            yield *named, *scores, *margins, int(key in view.snapshot.unconfirmed)
 
 
 def _organization_rows(view: View) -> Iterator[Row]:
@@ -50,16 +59,22 @@ def _organization_rows(view: View) -> Iterator[Row]:
 
 
 def _history_rows(summaries: Sequence[Summary]) -> Iterator[Row]:
-    yield "time", "verdict", *TABLE, "at_most", "missing"
+    first, later = list(TABLE)[:_FIRST_COLUMNS], list(TABLE)[_FIRST_COLUMNS:]
+    columns = ["time", "verdict", *first, "at_most", "missing", *later]
+    yield columns
     for summary in summaries:
-        values = (summary.readings[name].value for name in TABLE)
-        notes = (" ".join(names) for names in _qualified(summary).values())
-        yield timestamp(summary.run.time), summary.verdict, *values, *notes
+        cells = {
+            "time": time_text(summary.run.time),
+            "verdict": summary.verdict,
+            **{name: reading.value for name, reading in summary.readings.items()},
+            **{note: " ".join(names) for note, names in _qualified(summary).items()},
+        }
+        yield [cells[column] for column in columns]
 
 
 def _history_entry(summary: Summary) -> dict[str, object]:
     return {
-        "time": timestamp(summary.run.time),
+        "time": time_text(summary.run.time),
         "page": summary.path,
         "verdict": summary.verdict,
         "figures": {name: reading.value for name, reading in summary.readings.items()},

@@ -4,12 +4,14 @@ from datetime import UTC, datetime
 from uuid import NAMESPACE_URL, uuid5
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from fbasmon.model.events import Alert
 from fbasmon.report.directory import File
 from fbasmon.report.milestones import Milestones
 from fbasmon.report.paths import INDEX
-from fbasmon.report.renderer import Identity, timestamp
+from fbasmon.report.renderer import Identity
 from fbasmon.report.summary import Summary
 from fbasmon.util.text import plain
+from fbasmon.util.times import time_text
 
 _PATH = "feed.xml"
 _ENTRIES = 50
@@ -22,17 +24,14 @@ def feed(identity: Identity, milestones: Milestones) -> File:
     shown = [*first, *(summary for summary in milestones.summaries[1:] if summary.news)][-_ENTRIES:]
     base = identity.url or ""
     root = Element("feed", xmlns="http://www.w3.org/2005/Atom")
-    updated = shown[-1].run.time if shown else datetime.fromtimestamp(0, UTC)
+    updated = shown[-1].run.time if shown else datetime.fromtime_text(0, UTC)
     _describe(root, identity, _PATH, identity.title, updated)
     SubElement(SubElement(root, "author"), "name").text = "fbasmon"
     SubElement(root, "link", rel="self", href=base + _PATH)
     SubElement(root, "link", rel="alternate", href=base + INDEX)
     for summary in reversed(shown):
         entry = SubElement(root, "entry")
-        title = plain(summary.news[0].message if summary.news else summary.headline, 140)
-        if summary.severity in ("warning", "critical"):
-            title = f"{summary.severity.capitalize()}: {title}"
-        _describe(entry, identity, summary.path, title, summary.run.time)
+        _describe(entry, identity, summary.path, _title(summary), summary.run.time)
         SubElement(entry, "link", rel="alternate", href=base + summary.path)
         for rule in sorted({alert.rule for alert in summary.alerts}):
             SubElement(entry, "category", term=rule)
@@ -41,11 +40,22 @@ def feed(identity: Identity, milestones: Milestones) -> File:
     return _PATH, tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"
 
 
+def _title(summary: Summary) -> str:
+    """The most urgent news, under its own severity and no other alert's."""
+    if not summary.news:
+        return plain(summary.headline, 140)
+    first = summary.news[0]
+    words = plain(first.message, 140)
+    if not isinstance(first, Alert) or first.severity == "info":
+        return words
+    return f"{'Resolved' if first.state == 'resolved' else first.severity.capitalize()}: {words}"
+
+
 def _describe(element: Element, identity: Identity, path: str, title: str, time: datetime) -> None:
-    name = f"fbasmon:{identity.network}/{path}"
+    name = f"fbasmon:{identity.feed}/{path}"
     SubElement(element, "id").text = uuid5(NAMESPACE_URL, name).urn
     SubElement(element, "title").text = f"[Invented demo] {title}" if identity.demo else title
-    SubElement(element, "updated").text = timestamp(time)
+    SubElement(element, "updated").text = time_text(time)
 
 
 def _content(summary: Summary) -> str:

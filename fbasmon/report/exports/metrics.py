@@ -4,11 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
+from typing import get_args
 
 from fbasmon.model.events import SEVERITIES
-from fbasmon.model.figures import TABLE, Family
+from fbasmon.model.figures import TABLE, Family, MarginKind
 from fbasmon.model.result import MEASURES
+from fbasmon.model.verification import Status
 from fbasmon.report.directory import File
+from fbasmon.report.doubts import DOUBTS
 from fbasmon.report.judgement import VERDICTS
 from fbasmon.report.latest import Latest
 from fbasmon.report.renderer import Identity
@@ -16,6 +19,11 @@ from fbasmon.report.renderer import Identity
 Sample = tuple[Mapping[str, str], float | str | None]
 Gauge = tuple[str, str, Iterable[Sample]]
 
+_EXPOSURE_MEANINGS: dict[MarginKind, str] = {
+    "blocking": "The fewest others that can halt a watched node.",
+    "splitting": "The fewest others that can lead it astray.",
+    "live": "The further failures that would halt it.",
+}
 _ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n"})
 
 
@@ -23,7 +31,8 @@ def metrics(identity: Identity, latest: Latest) -> File:
     """The file for the textfile collector, or for a scrape of the site."""
     lines = []
     demo: Gauge = ("demo", "1 if the network is invented.", [({}, identity.demo)])
-    for name, meaning, samples in (demo, *_run_gauges(latest), *_figure_gauges(latest)):
+    gauges = (*_run_gauges(latest), *_trust_gauges(latest), *_figure_gauges(latest))
+    for name, meaning, samples in (demo, *gauges):
         known = [
             f"fbasmon_{name}{_labels(labels)} {_number(value)}"
             for labels, value in samples
@@ -39,7 +48,7 @@ def _run_gauges(latest: Latest) -> Iterator[Gauge]:
     severities = [item.alert.severity for item in latest.open_alerts]
     time = int(latest.run.time.timestamp())
     yield "last_success_timestamp_seconds", "The time of the latest run.", [({}, time)]
-    yield "runs", "Stored runs.", [({}, latest.run_count)]
+    yield "runs", "Stored runs.", [({}, len(latest.times))]
     yield (
         "verdict",
         "1 for the verdict on quorum intersection, 0 for the others.",
@@ -59,6 +68,52 @@ def _run_gauges(latest: Latest) -> Iterator[Gauge]:
     )
 
 
+def _trust_gauges(latest: Latest) -> Iterator[Gauge]:
+    details, found = latest.details, latest.details.verification
+    yield "all_clear", "1 if the badge is green.", [({}, latest.judgement.tone == "good")]
+    yield (
+        "doubt",
+        "1 for each reason not to take the figures at their word.",
+        [({"rule": rule}, rule in latest.doubts) for rule in DOUBTS],
+    )
+    yield "source_failures", "Sources that failed first.", [({}, len(details.source_failures))]
+    yield (
+        "carried_since_timestamp_seconds",
+        "When a source last gave names, hosts and followers, if they are carried.",
+        [({}, details.carried_since and details.carried_since.timestamp())],
+    )
+    yield (
+        "verification",
+        "1 for how far signatures confirm the source, 0 for the other states.",
+        [({"status": status}, status == found.status) for status in get_args(Status)],
+    )
+    if found.status == "off":
+        return
+    heard = {
+        "confirmed": found.confirmed,
+        "contradicted": found.contradicted,
+        "unheard": found.unheard,
+    }
+    yield (
+        "verification_nodes",
+        "Validators, by what their signatures say.",
+        [({"state": state}, len(keys)) for state, keys in heard.items()],
+    )
+    yield "verification_ledger", "The ledger of the signatures.", [({}, found.ledger)]
+    yield (
+        "verification_timestamp_seconds",
+        "When that ledger closed.",
+        [({}, found.time and found.time.timestamp())],
+    )
+    # Two archives can share a name, and a label set must not repeat.
+    answered = {archive.name: archive.error is None for archive in found.archives}
+    yield (
+        "archive_up",
+        "1 if the history archive could be read.",
+        [({"name": name}, up) for name, up in answered.items()],
+    )
+
+
 def _figure_gauges(latest: Latest) -> Iterator[Gauge]:
     view = latest.view
 
@@ -69,6 +124,17 @@ def _figure_gauges(latest: Latest) -> Iterator[Gauge]:
             families[figure.family].append(sample)
     for family, samples in families.items():
         yield family.metric, family.meaning, samples
+    watched = latest.watched
+    for kind, meaning in _EXPOSURE_MEANINGS.items():
+        sizes: list[Sample] = [
+            (
+                {"key": key, "name": view.names.node(key), "by": by},
+                view.exposure(key, by, kind).size,
+            )
+            for key in watched
+            for by in ("nodes", "organizations")
+        ]
+        yield f"exposure_{kind}_margin", meaning, sizes
     yield (
         "core_centrality",
         "A node's score in the core; the highest is 1.",

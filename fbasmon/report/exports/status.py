@@ -1,31 +1,43 @@
 """The latest run in brief: a badge for other sites, and a script for this one."""
 
 import json
+from collections.abc import Iterator
+from dataclasses import asdict
 
-from fbasmon.naming.margins import noun
+from fbasmon.model.figures import comparable
+from fbasmon.naming import margins
+from fbasmon.report.charts import gaps
+from fbasmon.report.dates import day, moment
 from fbasmon.report.directory import File
-from fbasmon.report.judgement import amount, judge
+from fbasmon.report.doubts import verified
 from fbasmon.report.latest import Latest
-from fbasmon.report.renderer import Identity, day, moment, timestamp
+from fbasmon.report.renderer import Identity
+from fbasmon.report.view import View
+from fbasmon.util.times import time_text
 
 _COLORS = {"good": "brightgreen", "warning": "orange", "critical": "red", "unknown": "lightgrey"}
-_LABELS = {"public": "Stellar", "testnet": "Stellar testnet", "demo": "invented demo network"}
+_LABELS = {
+    "public": "Stellar",
+    "testnet": "Stellar testnet",
+    "other": "network",
+    "demo": "invented demo network",
+}
 
 
 def badge(identity: Identity, latest: Latest) -> File:
     """A shields.io endpoint. It carries its date, since it stays green if the monitor dies."""
     view = latest.view
-    judgement = judge(view)
-    parts: list[str] = ["halted" if judgement.label == "Halted" else view.result["verdict"]]
-    unit = view.unit
-    blocking = view.readings[f"blocking_{unit}"]
-    if parts[0] in ("holds", "stray-quorum") and blocking.value is not None:
-        parts.append(f"{amount(blocking)} {noun(unit, blocking.value)} to halt")
+    halted = latest.judgement.label == "Halted"
+    parts: list[str] = ["halted" if halted else view.result["verdict"]]
+    blocking = view.readings[f"blocking_{view.unit}"]
+    if comparable(view.result) and not halted and blocking.value is not None:
+        parts.append(f"{margins.size(blocking, view.unit)} to halt")
+    parts += [doubt.label for doubt in latest.doubts.values()][:1]
     document = {
         "schemaVersion": 1,
         "label": _LABELS[identity.network],
         "message": " · ".join([*parts, f"{latest.run.time:%Y-%m-%d}"]),
-        "color": _COLORS[judgement.tone],
+        "color": _COLORS[latest.judgement.tone],
     }
     return "badge.json", f"{json.dumps(document)}\n".encode()
 
@@ -34,10 +46,21 @@ def script(latest: Latest) -> File:
     """What changes from hour to hour, so that the hundreds of pages that show it need not."""
     view = latest.view
     document = {
-        "time": timestamp(latest.run.time),
+        "time": time_text(latest.run.time),
         "label": moment(latest.run.time),
         "outdated": latest.outdated and day(latest.outdated),
         "staleAfter": latest.stale_after.total_seconds(),
         "down": sorted(view.snapshot.down.intersection(view.validators)),
+        "live": dict(_lowered_by_outages(view)),
+        "verified": asdict(verified(latest.details)),
+        "doubts": [asdict(doubt) for doubt in latest.doubts.values()],
+        "gaps": gaps(latest.times),
     }
     return "assets/latest.js", f"const latestRun = {json.dumps(document)};\n".encode()
+
+
+def _lowered_by_outages(view: View) -> Iterator[tuple[str, str]]:
+    for key in sorted(view.network):
+        whole, live = (view.exposure(key, view.unit, kind) for kind in ("blocking", "live"))
+        if live.value is not None and live.size != whole.size:
+            yield key, f"{margins.size(live)} now" if live.value else "halted now"

@@ -1,21 +1,16 @@
-"""The centrality page: every measure by node and by organization, with ranks and movement."""
+"""The centrality page: what tells nodes apart, and then every score with its rank."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from statistics import fmean
 
 from fbasmon.model.figures import SCOPES, Reading, ranks
 from fbasmon.model.history import Run
-from fbasmon.model.result import MEASURES
-from fbasmon.report import charts
 from fbasmon.report.directory import File
-from fbasmon.report.measures import ALL_MEASURES
 from fbasmon.report.milestones import Milestones
+from fbasmon.report.pages import contrasts
 from fbasmon.report.renderer import Renderer
-from fbasmon.report.view import Link, ScoreReader, View
+from fbasmon.report.view import ALL_MEASURES, Link, ScoreReader, View
 from fbasmon.util.text import plural
-
-_CHART_ROWS = 18
 
 
 @dataclass(frozen=True)
@@ -75,7 +70,10 @@ def page(renderer: Renderer, view: View, milestones: Milestones) -> File:
         view=view,
         tables=tables,
         since=since,
-        disagreement=_disagreement(view),
+        tiers=contrasts.tiers(view),
+        captured=contrasts.captured(view),
+        shares=contrasts.shares(view),
+        disagreement=contrasts.disagreement(view),
     )
 
 
@@ -104,45 +102,3 @@ def _table(
         return total, row.link.text.casefold(), row.id
 
     return Table(scope, unit, columns, sorted(rows, key=standing))
-
-
-def _disagreement(view: View) -> tuple[str, charts.Chart] | None:
-    """Return a scope, and for its leading organizations their best node's score by each measure."""
-    scope = "network" if view.scores("network", "qe") else "core"
-    scores = {measure: view.scores(scope, measure) for measure in MEASURES}
-    rows = []
-    for cluster in view.clusters(view.scopes[scope]):
-        best = {
-            measure: round(max(values), 3)
-            for measure, column in scores.items()
-            if (values := [column[key] for key in cluster.members if key in column])
-        }
-        if best:
-            rows.append((cluster.link.text, best))
-    if not rows:
-        return None
-    rows = sorted(rows, key=lambda row: -fmean(row[1].get(m, 0) for m in MEASURES))[:_CHART_ROWS]
-    spans = {
-        "mode": "lines",
-        "x": [x for _, best in rows for x in (min(best.values()), max(best.values()), None)],
-        "y": [y for place in range(len(rows)) for y in (place, place, None)],
-        "line": {"color": "--wash", "width": 18},
-        "hoverinfo": "skip",
-        "showlegend": False,
-    }
-    dots = [
-        {
-            "name": measure,
-            "mode": "markers",
-            "x": [best.get(measure) for _, best in rows],
-            # Equal scores would hide each other on one line.
-            "y": [round(place + (number - 2.5) / 11, 2) for place in range(len(rows))],
-            "hovertext": [f"{charts.label(name)}: {best.get(measure)}" for name, best in rows],
-            "hoverinfo": "text+name",
-            "marker": {**charts.style(number)["marker"], "size": 9},
-        }
-        for number, measure in enumerate(MEASURES)
-        if scores[measure]
-    ]
-    layout = {"xaxis": {"range": [-0.03, 1.03]}, "yaxis": charts.rows([name for name, _ in rows])}
-    return scope, {"data": [spans, *dots], "layout": layout}

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
-from urllib.parse import urlencode
 
 from fbasmon.model.fbas import components, restrict
+from fbasmon.model.figures import KINDS
 from fbasmon.model.groups import GROUPINGS, Grouping
 from fbasmon.model.snapshot import QuorumSet
+from fbasmon.naming.margins import VERBS
 from fbasmon.report.directory import File
 from fbasmon.report.renderer import Renderer
 from fbasmon.report.view import View
@@ -31,14 +32,11 @@ def page(renderer: Renderer, view: View) -> File:
 
 def _examples(view: View) -> dict[str, str]:
     """Return the address of a smallest failure of each kind."""
-    unit = view.unit
-    examples = {}
-    for title, kind, failure in (("halt", "blocking", "down"), ("split", "splitting", "malicious")):
-        if members := view.read(f"margins.{unit}.{kind}.example").value:
-            ids = (f"{'nodes' if member in view.core else unit}:{member}" for member in members)
-            address = urlencode([(failure, member) for member in ids], safe=":", errors="replace")
-            examples[f"A smallest {title}"] = address
-    return examples
+    return {
+        f"A smallest {VERBS[kind]}": view.failure(view.unit, kind, margin["example"])
+        for kind in KINDS
+        if (margin := view.margin(view.unit, kind)) and margin["example"]
+    }
 
 
 def export(view: View) -> dict[str, Any] | None:

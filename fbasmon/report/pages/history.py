@@ -14,7 +14,7 @@ from fbasmon.report.summary import Summary
 _AXES: dict[str, Mapping[str, object]] = {
     "whole": charts.WHOLE_NUMBERS,
     "decimal": {"hoverformat": ".2f"},
-    "chance": {"type": "log", "dtick": 2, "exponentformat": "power", "hoverformat": ".2~e"},
+    "chance": charts.CHANCES,
 }
 
 
@@ -22,22 +22,18 @@ def page(renderer: Renderer, milestones: Milestones) -> File:
     """The history page."""
     summaries = milestones.summaries
     by_title = defaultdict(list)
-    first = ("effective_organizations_te", "top_tier_organizations")
-    for figure in sorted(
-        TABLE.values(),
-        key=lambda row: (
-            ("decimal", "whole", "huge", "chance").index(row.family.scale),
-            row.name not in first,
-        ),
-    ):
-        if figure.metric_label:
+    for figure in TABLE.values():
+        if figure.family.title and figure.metric_label:
             by_title[figure.family.title].append(figure)
+    # The figures that say most about safety come first, and the counts last.
+    titles = sorted(by_title, key=lambda title: not by_title[title][0].path.startswith("margins"))
+    titles.sort(key=lambda title: by_title[title][0].family.scale == "huge")
     return renderer.page(
         "history.html",
         "history.html",
         summaries=summaries,
         damaged=milestones.damaged,
-        charts={title: chart(summaries, rows) for title, rows in by_title.items()},
+        charts={title: chart(summaries, by_title[title]) for title in titles},
     )
 
 

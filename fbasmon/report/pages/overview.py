@@ -1,23 +1,38 @@
 """The front page: is the network decentralized, and what changed?"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
+from fbasmon.model.advice import HOSTINGS, Hosting
 from fbasmon.model.events import Alert, Change
-from fbasmon.model.figures import NOISE
+from fbasmon.model.figures import NOISE, Kind, Reading, comparable, weaker_than_core
 from fbasmon.model.result import MEASURES
+from fbasmon.naming import margins
 from fbasmon.report import charts
 from fbasmon.report.directory import File
-from fbasmon.report.judgement import is_bound, judge
+from fbasmon.report.judgement import weakest_hosting
 from fbasmon.report.latest import Latest
 from fbasmon.report.milestones import Milestones
 from fbasmon.report.paths import INDEX
 from fbasmon.report.renderer import Renderer
 from fbasmon.report.summary import Summary
 from fbasmon.report.view import View
+from fbasmon.util.text import plural
 
 _MILESTONES = 90
 """How far the page looks back, which bounds its size and the cost of an hourly run."""
 _BARS = 12
+
+
+@dataclass(frozen=True)
+class WeakPoint:
+    """The lowest margin, where that is one of hosting, and the move that would raise it."""
+
+    unit: Hosting
+    kind: Kind
+    headline: str
+    remedy: str | None
+    move: list[str]
 
 
 def page(renderer: Renderer, latest: Latest, milestones: Milestones) -> File:
@@ -29,17 +44,49 @@ def page(renderer: Renderer, latest: Latest, milestones: Milestones) -> File:
         INDEX,
         "overview.html",
         latest=latest,
+        doubts=latest.doubts,
         view=view,
-        judgement=judge(view),
+        judgement=latest.judgement,
+        weak_point=_weak_point(latest),
+        weaker_now=weaker_than_core(view.result, "live"),
         unit=view.unit,
         recent=recent,
-        skipped=[run for run in milestones.damaged if run.time > latest.run.time],
         news=_news(latest, recent),
         earlier=_earlier_values(view, recent),
-        trend=_trend(recent) if latest.run_count > 1 else None,
+        trend=_trend(recent) if latest.times[1:] else None,
         measure=measure,
         shares=measure and _shares(view, measure),
     )
+
+
+def _weak_point(latest: Latest) -> WeakPoint | None:
+    view, advice = latest.view, latest.advice
+    weakest = weakest_hosting(view)
+    # A split, a halt or being on the brink of one is the greater news.
+    outages = view.readings[f"live_{view.unit}"].value in (0, 1)
+    if not weakest or not comparable(view.result) or outages:
+        return None
+    entries = {
+        (unit, kind): entry
+        for unit, kind in weakest
+        if advice and (pair := advice[unit]) and (entry := pair[kind]) and entry["move"]
+    }
+    unit, kind = min(entries, key=lambda m: len(entries[m]["move"] or ()), default=weakest[0])
+    now = view.readings[f"{kind}_{unit}"]
+    who = ", or ".join(
+        f"one {margins.noun(place, 1)}" if now.value == 1 else margins.size(now, place)
+        for place, power in sorted(weakest, key=lambda margin: margin[0] != unit)
+        if power == kind
+    )
+    headline = (
+        f"{who[0].upper()}{who[1:]}{',' * (',' in who)} could {margins.VERBS[kind]} the network."
+    )
+    if not (entry := entries.get((unit, kind))):
+        return WeakPoint(unit, kind, headline, None, [])
+    move = entry["move"] or []
+    after = margins.size(Reading(entry["to"], at_most=entry["at_most"]), unit)
+    remedy = f"Move {plural(len(move), 'validator')}, and it takes {after}."
+    return WeakPoint(unit, kind, headline, remedy, move)
 
 
 def _news(latest: Latest, recent: Sequence[Summary]) -> list[tuple[Summary, Alert | Change]]:
@@ -59,11 +106,11 @@ def _earlier_values(view: View, recent: Sequence[Summary]) -> dict[str, tuple[fl
     """
     earlier = {}
     for name, reading in view.readings.items():
-        if is_bound(reading) or not isinstance(reading.value, int | float):
+        if reading.at_most or not isinstance(reading.value, int | float):
             continue
         for before, after in zip(recent[-2::-1], recent[::-1], strict=False):
             value = before.readings[name].value
-            if value is None or is_bound(before.readings[name]):
+            if value is None or before.readings[name].at_most:
                 break
             if round(value, 1) != round(reading.value, 1):
                 earlier[name] = value, after
@@ -72,12 +119,8 @@ def _earlier_values(view: View, recent: Sequence[Summary]) -> dict[str, tuple[fl
 
 
 def _trend(recent: Sequence[Summary]) -> charts.Chart | None:
-    names = {"effective organizations": "effective_organizations"}
-    chart = charts.figures_over_time(recent, names, {"hoverformat": ".1f"})
-    # A fill would run across a gap, and show an unknown stretch as known.
-    if chart and None not in chart["data"][0]["y"]:
-        chart["data"][0].update(fill="tozeroy", fillcolor="--accent-wash")
-    return chart
+    names = {margins.noun(unit): f"effective_{unit}" for unit in ("organizations", *HOSTINGS)}
+    return charts.figures_over_time(recent, names, {"hoverformat": ".1f"})
 
 
 def _most_concentrated(view: View) -> str | None:

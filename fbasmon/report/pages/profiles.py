@@ -3,21 +3,23 @@
 Those that have left keep their page, since the pages of old runs link to it.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from fbasmon.model.events import Alert, Change
-from fbasmon.model.figures import SCOPES, ranks
+from fbasmon.model.figures import KINDS, SCOPES, exposure_margin, ranks
 from fbasmon.model.result import MEASURES
 from fbasmon.report import charts
 from fbasmon.report.directory import File
-from fbasmon.report.measures import ALL_MEASURES
+from fbasmon.report.pages import contrasts
 from fbasmon.report.pages.trees import Trees
 from fbasmon.report.paths import node_page, organization_page
 from fbasmon.report.renderer import Renderer
 from fbasmon.report.summary import ScoreRows, Summary
-from fbasmon.report.view import Link, ScoreReader, View
+from fbasmon.report.view import ALL_MEASURES, Link, ScoreReader, View
 
 _EVENTS = 30
 _SHOWN = [measure for measure in ALL_MEASURES if measure != "ie"]
@@ -41,8 +43,10 @@ class Profile:
     @property
     def former_members(self) -> list[str]:
         """The validators that an organization had when it was last seen."""
-        owners = self.last_seen.organization_of if self.last_seen else {}
-        return [key for key, owner in owners.items() if owner == self.id]
+        if not self.last_seen:
+            return []
+        owners = (*self.last_seen.organization_of.items(), *self.last_seen.unconfirmed.items())
+        return [key for key, owner in owners if owner == self.id]
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,10 @@ _ORGANIZATION = _Kind(
     "organization",
     organization_page,
     View.shares,
-    lambda summary: summary.organizations,
+    # Unconfirmed members were once an organization of their own, whose page may be bookmarked.
+    lambda summary: (
+        {domain: domain for domain in summary.unconfirmed.values()} | summary.organizations
+    ),
     lambda summary: summary.shares,
     ".1~%",
 )
@@ -80,11 +87,23 @@ def pages(renderer: Renderer, view: View, summaries: Sequence[Summary]) -> Itera
     organizations = [present(org.id, org.link, org.members) for org in view.organizations]
     for kind, profiles in ((_VALIDATOR, nodes), (_ORGANIZATION, organizations)):
         profiles.sort(key=lambda one: (view.core.isdisjoint(one.members), -len(one.dependants)))
+        if kind is _VALIDATOR:
+            profiles.sort(key=lambda one: _weakest_first(view, one.id))
         profiles += _departed(kind, {profile.id for profile in profiles}, summaries)
         yield from _profile_pages(renderer, view, summaries, kind, profiles)
     yield renderer.page(
-        "validators.html", "validators.html", view=view, nodes=nodes, organizations=organizations
+        "validators.html",
+        "validators.html",
+        view=view,
+        nodes=nodes,
+        organizations=organizations,
+        domains=set(summaries[-1].unconfirmed.values()) if summaries else set(),
     )
+
+
+def _weakest_first(view: View, key: str) -> list[float]:
+    sizes = (view.exposure(key, view.unit, kind).size for kind in KINDS)
+    return [math.inf if size is None else size for size in sizes]
 
 
 def _profile_pages(
@@ -97,6 +116,7 @@ def _profile_pages(
     values = {(scope, m): kind.scores(view, scope, m) for scope in SCOPES for m in _SHOWN}
     places = {column: ranks(scores) for column, scores in values.items()}
     events = _events(summaries, by_organization=kind is _ORGANIZATION)
+    capture = contrasts.captured(view)
     trees = Trees(renderer, view)
     dates = charts.dates(summaries)
     past = [kind.past_scores(summary) for summary in summaries]
@@ -106,6 +126,8 @@ def _profile_pages(
             "profile.html",
             view=view,
             kind=kind.name,
+            captured=capture,
+            own_margin=partial(exposure_margin, view.result),
             profile=profile,
             shown=_SHOWN,
             values=values,

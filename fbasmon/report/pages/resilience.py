@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping
 
+from fbasmon.model.figures import risk_curve
+from fbasmon.naming.phrases import chance
 from fbasmon.report import charts
 from fbasmon.report.directory import File
 from fbasmon.report.renderer import Renderer
@@ -10,14 +12,16 @@ from fbasmon.report.view import View
 from fbasmon.util.text import count, percent
 
 _CURVES = [(unit, outcome) for unit in ("nodes", "organizations") for outcome in ("halt", "split")]
-_LEAST_SHOWN = 1e-8
-_CHANCE_TICKS = {1e-8: "1 in 10⁸", 1e-6: "1 in 10⁶", 1e-4: "0.01 %", 0.01: "1 %", 1: "100 %"}
+_LEAST_SHOWN = 1e-9
 _PROBABILITY_TICKS = (0.001, 0.01, 0.1, 0.5)
 
 
 def page(renderer: Renderer, view: View) -> File:
     """The resilience page."""
-    curves = {(unit, outcome): view.read(f"risk.{unit}.{outcome}") for unit, outcome in _CURVES}
+    curves = {
+        (unit, outcome): risk_curve(view.result, f"risk.{unit}.{outcome}")
+        for unit, outcome in _CURVES
+    }
     known = {name: curve.value for name, curve in curves.items() if curve.value is not None}
     return renderer.page(
         "resilience.html",
@@ -66,10 +70,10 @@ def _risk(view: View, curves: Mapping[tuple[str, str], list[float]]) -> charts.C
             "name": f"{outcome}, as {unit} fail",
             "mode": "lines+markers",
             "x": probabilities,
-            "y": [chance or None for chance in chances],
+            "y": [risk or None for risk in chances],
             "hovertext": [
-                f"{percent(chance)} at {percent(probability)}"
-                for probability, chance in zip(probabilities, chances, strict=True)
+                f"{chance(risk)} at {percent(probability)}"
+                for probability, risk in zip(probabilities, chances, strict=True)
             ],
             "hoverinfo": "text+name",
             **charts.style(_CURVES.index((unit, outcome))),
@@ -84,10 +88,8 @@ def _risk(view: View, curves: Mapping[tuple[str, str], list[float]]) -> charts.C
             "ticktext": [percent(tick) for tick in _PROBABILITY_TICKS],
         },
         "yaxis": {
-            "type": "log",
+            **charts.CHANCES,
             "range": [math.log10(_LEAST_SHOWN) - 0.3, 0.3],
-            "tickvals": list(_CHANCE_TICKS),
-            "ticktext": list(_CHANCE_TICKS.values()),
         },
         "shapes": [
             {

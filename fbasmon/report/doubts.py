@@ -1,0 +1,102 @@
+"""How far a run can be believed: what it could not see, and what signatures bear out."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from fbasmon.model.events import Alert, reaches
+from fbasmon.model.figures import has_essentials
+from fbasmon.model.history import RunDetails
+from fbasmon.model.verification import Status
+from fbasmon.report.dates import day
+from fbasmon.report.view import View
+from fbasmon.util.text import plain, plural
+
+Tone = Literal["good", "warning", "critical", "unknown"]
+
+DOUBTS: dict[str, tuple[Tone, str]] = {
+    "fork-observed": ("critical", "fork observed"),
+    "ledger-stalled": ("warning", "ledger stalled"),
+    "source-mismatch": ("warning", "source contradicted"),
+    "stale-source": ("warning", "stale source"),
+    "fallback-source": ("warning", "fallback source"),
+    "data-gap": ("warning", "data gap"),
+    "unverified": ("warning", "unverified"),
+    "analysis-incomplete": ("unknown", "analysis incomplete"),
+}
+"""The reasons not to take the figures at their word, by the name of their rule, the worst first."""
+
+_STATUSES: dict[Status, tuple[Tone, str]] = {
+    "confirmed": ("good", "Verified"),
+    "partial": ("unknown", "Partly verified"),
+    "contradicted": ("warning", "Source contradicted"),
+    "unavailable": ("warning", "Not verified"),
+    "off": ("unknown", "Not verified"),
+}
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A few words for a tag or the badge, and a sentence or two that explain them."""
+
+    tone: Tone
+    label: str
+    text: str
+
+
+def doubts(
+    view: View, details: RunDetails, open_alerts: Iterable[Alert] = (), stale: str | None = None
+) -> dict[str, Notice]:
+    """Return the run's doubts by rule. They rest on the run itself, so a muted rule hides none."""
+    raised = [alert for alert in details.alerts if alert.state == "raised"]
+    found = {
+        alert.rule: plain(alert.message)
+        for alert in (*raised, *open_alerts)
+        if alert.rule in DOUBTS and reaches(alert.severity, "warning")
+    }
+    verification = details.verification
+    if verification.status == "contradicted":
+        nodes = plural(len(verification.contradicted), "validator")
+        found["source-mismatch"] = (
+            f"The source gives {nodes} another quorum set than the signed one. The figures use "
+            "the signed sets, but the rest of the source may be wrong too."
+        )
+    if verification.status == "unavailable":
+        found["unverified"] = "The figures rest on the source's word alone."
+    if stale:
+        found.setdefault("stale-source", stale)
+    if details.source_failures:
+        failures = " ".join(f"{plain(line).rstrip('.')}." for line in details.source_failures)
+        found["fallback-source"] = f"{failures} The run read {plain(details.source)} instead."
+    if details.carried:
+        lost = plural(len(details.carried), "node")
+        found.setdefault("data-gap", f"The last known values stand in for {lost}.")
+    if not has_essentials(view.result):
+        found["analysis-incomplete"] = "The verdict or a margin could not be computed."
+    return {rule: Notice(*DOUBTS[rule], found[rule]) for rule in DOUBTS if rule in found}
+
+
+def verified(details: RunDetails) -> Notice:
+    """Say by how many signatures the run is verified and at which ledger, or why it is not."""
+    found = details.verification
+    if found.status == "off":
+        text = "No history archive was asked for validators' signatures."
+    elif found.status == "unavailable":
+        text = "No history archive gave fresh signatures."
+    else:
+        confirm = plural(len(found.confirmed), "signature confirms", "signatures confirm")
+        ledger = f" at ledger {found.ledger:,}" if found.ledger is not None else ""
+        parts = [f"{confirm} the quorum sets{ledger}"]
+        if found.contradicted:
+            parts.append(f"{plural(len(found.contradicted), 'contradicts', 'contradict')} them")
+        if found.unheard:
+            parts.append(
+                f"{plural(len(found.unheard), 'validator was', 'validators were')} not heard"
+            )
+        text = f"{'; '.join(parts)}."
+    if details.carried_since:
+        text += (
+            " Names, hosts and followers are carried from earlier runs, "
+            f"since {day(details.carried_since)}."
+        )
+    return Notice(*_STATUSES[found.status], text)
