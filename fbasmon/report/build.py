@@ -5,7 +5,8 @@ A site is built in parts, so that an hourly run costs the same at any age:
 - the shared scripts, which change only with fbasmon itself;
 - a page for each milestone, built once;
 - the pages on the network as configured and its past, built when there is a new milestone;
-- the few files that show the latest run's time, its verification or who is validating, built every time.
+- the few files that show the latest run's time, its verification or who is validating, built
+  every time.
 """
 
 from collections.abc import Callable, Iterator

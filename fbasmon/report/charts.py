@@ -10,6 +10,8 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
+from fbasmon.model.figures import TABLE
+from fbasmon.model.groups import GROUPINGS
 from fbasmon.naming.phrases import chance
 from fbasmon.report.summary import Summary
 from fbasmon.util.text import plain
@@ -141,6 +143,12 @@ def figures_over_time(
         for title, name in names.items()
     }
     return over_time(dates(summaries), series, axis, alerts=summaries)
+
+
+def effective_numbers(summaries: Sequence[Summary]) -> Chart | None:
+    """Return a chart of the lowest effective numbers of organizations, ISPs and countries."""
+    rows = (TABLE[f"effective_{grouping}"] for grouping in GROUPINGS)
+    return figures_over_time(summaries, {r.label: r.name for r in rows}, {"hoverformat": ".1f"})
 
 
 def _steps(times: Sequence[str], values: Sequence[float | None]) -> Trace:

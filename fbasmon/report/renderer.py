@@ -17,12 +17,12 @@ from markupsafe import Markup
 from fbasmon import __version__
 from fbasmon.model.figures import NOT_RECORDED
 from fbasmon.model.result import MEASURES
-from fbasmon.naming.margins import noun
+from fbasmon.naming.glossary import MEASURE_TEXTS, TERMS, VERDICT_TEXTS
+from fbasmon.naming.margins import VERBS, noun
 from fbasmon.naming.phrases import chance
 from fbasmon.report.dates import day, moment
 from fbasmon.report.directory import File
 from fbasmon.report.doubts import Notice
-from fbasmon.report.glossary import MEASURE_TEXTS, TERMS, VERDICT_TEXTS
 from fbasmon.report.judgement import VERDICTS
 from fbasmon.report.view import Link
 from fbasmon.util import text
@@ -158,6 +158,7 @@ def _environment(assets: dict[str, str]) -> Environment:
         MEASURES=MEASURES,
         MEASURE_TEXTS=MEASURE_TEXTS,
         noun=noun,
+        VERBS=VERBS,
         NOT_RECORDED=NOT_RECORDED,
         TERMS=TERMS,
         VERDICT_TEXTS=VERDICT_TEXTS,

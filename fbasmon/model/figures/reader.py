@@ -11,8 +11,13 @@ Kind = Literal["blocking", "splitting"]
 KINDS: tuple[Kind, ...] = ("blocking", "splitting")
 MarginKind = Literal[Kind, "live", "history"]
 """`live` is the blocking margin that outages leave; `history` is the history-loss margin."""
-EXPOSURES: tuple[tuple[Unit, MarginKind], ...] = tuple(
-    (unit, kind) for kind in (*KINDS, "live") for unit in ("nodes", "organizations")
+EXPOSURES: tuple[tuple[Unit, MarginKind], ...] = (
+    ("nodes", "blocking"),
+    ("organizations", "blocking"),
+    ("nodes", "splitting"),
+    ("organizations", "splitting"),
+    ("nodes", "live"),
+    ("organizations", "live"),
 )
 """The margins that each node has of its own."""
 

@@ -24,7 +24,7 @@ def feed(identity: Identity, milestones: Milestones) -> File:
     shown = [*first, *(summary for summary in milestones.summaries[1:] if summary.news)][-_ENTRIES:]
     base = identity.url or ""
     root = Element("feed", xmlns="http://www.w3.org/2005/Atom")
-    updated = shown[-1].run.time if shown else datetime.fromtime_text(0, UTC)
+    updated = shown[-1].run.time if shown else datetime.fromtimestamp(0, UTC)
     _describe(root, identity, _PATH, identity.title, updated)
     SubElement(SubElement(root, "author"), "name").text = "fbasmon"
     SubElement(root, "link", rel="self", href=base + _PATH)

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime
 from decimal import Decimal
 from typing import get_args
 
@@ -80,7 +81,7 @@ def _trust_gauges(latest: Latest) -> Iterator[Gauge]:
     yield (
         "carried_since_timestamp_seconds",
         "When a source last gave names, hosts and followers, if they are carried.",
-        [({}, details.carried_since and details.carried_since.timestamp())],
+        [({}, _seconds(details.carried_since))],
     )
     yield (
         "verification",
@@ -103,7 +104,7 @@ def _trust_gauges(latest: Latest) -> Iterator[Gauge]:
     yield (
         "verification_timestamp_seconds",
         "When that ledger closed.",
-        [({}, found.time and found.time.timestamp())],
+        [({}, _seconds(found.time))],
     )
     # Two archives can share a name, and a label set must not repeat.
     answered = {archive.name: archive.error is None for archive in found.archives}
@@ -144,6 +145,10 @@ def _figure_gauges(latest: Latest) -> Iterator[Gauge]:
             for key, score in sorted(view.scores("core", measure).items())
         ],
     )
+
+
+def _seconds(time: datetime | None) -> float | None:
+    return time.timestamp() if time else None
 
 
 def _labels(labels: Mapping[str, str]) -> str:

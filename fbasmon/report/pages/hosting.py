@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fbasmon.model.advice import HOSTINGS, Advice, Hosting
 from fbasmon.model.figures import Kind, comparable
 from fbasmon.naming.advice import recommendations
-from fbasmon.naming.margins import noun
+from fbasmon.naming.margins import VERBS, noun
 from fbasmon.naming.phrases import Phrases
 from fbasmon.report import charts
 from fbasmon.report.directory import File
@@ -36,11 +36,8 @@ def page(
     """The hosting page."""
     aliases = view.result["parameters"]["isp_aliases"]
     names = Phrases(view.snapshot, aliases, view.core)
-    effective = {noun(unit): f"effective_{unit}" for unit in ("organizations", *HOSTINGS)}
     margins = {
-        f"{noun(unit)} to {verb}": f"{kind}_{unit}"
-        for unit in HOSTINGS
-        for kind, verb in (("blocking", "halt"), ("splitting", "split"))
+        f"{noun(unit)} to {VERBS[kind]}": f"{kind}_{unit}" for unit in HOSTINGS for kind in _KINDS
     }
     return renderer.page(
         "hosting.html",
@@ -52,9 +49,7 @@ def page(
         if advice and comparable(view.result)
         else [],
         trends={
-            "Effective number": charts.figures_over_time(
-                summaries, effective, {"hoverformat": ".1f"}
-            ),
+            "Effective number": charts.effective_numbers(summaries),
             "Fewest that could halt or split it": charts.figures_over_time(
                 summaries, margins, charts.WHOLE_NUMBERS
             ),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fbasmon.model.advice import HOSTINGS, Hosting
+from fbasmon.model.advice import Hosting
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.figures import NOISE, Kind, Reading, comparable, weaker_than_core
 from fbasmon.model.result import MEASURES
@@ -53,7 +53,7 @@ def page(renderer: Renderer, latest: Latest, milestones: Milestones) -> File:
         recent=recent,
         news=_news(latest, recent),
         earlier=_earlier_values(view, recent),
-        trend=_trend(recent) if latest.times[1:] else None,
+        trend=charts.effective_numbers(recent) if latest.times[1:] else None,
         measure=measure,
         shares=measure and _shares(view, measure),
     )
@@ -116,11 +116,6 @@ def _earlier_values(view: View, recent: Sequence[Summary]) -> dict[str, tuple[fl
                 earlier[name] = value, after
                 break
     return earlier
-
-
-def _trend(recent: Sequence[Summary]) -> charts.Chart | None:
-    names = {margins.noun(unit): f"effective_{unit}" for unit in ("organizations", *HOSTINGS)}
-    return charts.figures_over_time(recent, names, {"hoverformat": ".1f"})
 
 
 def _most_concentrated(view: View) -> str | None:

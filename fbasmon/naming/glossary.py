@@ -1,6 +1,6 @@
 """The words that the site and the manual both explain.
 
-`python -m fbasmon.report.glossary > docs/glossary.md` writes the manual's page.
+`python -m fbasmon.naming.glossary > docs/glossary.md` writes the manual's page.
 """
 
 from dataclasses import dataclass
@@ -102,7 +102,7 @@ def markdown() -> str:
     lines = [
         "# Glossary",
         "",
-        "<!-- Written by `python -m fbasmon.report.glossary`. Edit that module. -->",
+        "<!-- Written by `python -m fbasmon.naming.glossary`. Edit that module. -->",
         "",
         "| Term | Meaning |",
         "|---|---|",
