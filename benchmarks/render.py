@@ -15,7 +15,7 @@ from pathlib import Path
 from benchmarks.measure import measure
 
 _TARGET_SECONDS = 2.0
-_TARGET_OVERVIEW_BYTES = 300_000
+_TARGET_OVERVIEW_BYTES = 50_000
 _FBASMON = (sys.executable, "-m", "fbasmon")
 
 

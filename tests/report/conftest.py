@@ -9,8 +9,24 @@ import pytest
 from fbasmon import sources
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.history import OpenAlert, RunDetails
+from fbasmon.model.options import Options
+from fbasmon.model.verification import ArchiveReport, Verification
 from fbasmon.store import Store
-from tests.report.support import HOSTILE, HOSTILE_KEYS, START, add, build, hostile, site_of, story
+from tests.report.support import (
+    HOSTILE,
+    HOSTILE_KEYS,
+    START,
+    add,
+    advise,
+    advised_site_of,
+    build,
+    edited,
+    exposed,
+    followed,
+    hostile,
+    site_of,
+    story,
+)
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 QUIET_BROWSER = [
@@ -26,13 +42,24 @@ QUIET_BROWSER = [
 def story_site(tmp_path_factory):
     directory = tmp_path_factory.mktemp("story")
     story(directory / "data")
+    advise(directory / "data")
     return build(directory)
 
 
 @pytest.fixture(scope="session")
 def real_site(tmp_path_factory, shared):
     snapshot = sources.load(shared / "data/pubnet/2025-11-13.nodes.json")
-    return site_of(tmp_path_factory.mktemp("real"), snapshot)
+    return advised_site_of(tmp_path_factory.mktemp("real"), snapshot)
+
+
+@pytest.fixture(scope="session")
+def exposed_site(tmp_path_factory):
+    return advised_site_of(tmp_path_factory.mktemp("exposed"), exposed())
+
+
+@pytest.fixture(scope="session")
+def incomplete_site(tmp_path_factory):
+    return site_of(tmp_path_factory.mktemp("incomplete"), followed(), options=Options(budget=0.001))
 
 
 @pytest.fixture(scope="session")
@@ -41,7 +68,17 @@ def hostile_site(tmp_path_factory):
     changes = tuple(Change("edit", text, HOSTILE_KEYS) for text in HOSTILE)
     alerts = tuple(Alert("halted", "critical", "raised", text, HOSTILE_KEYS) for text in HOSTILE)
     add(directory / "data", 0, hostile(4))
-    add(directory / "data", 1, hostile(3), RunDetails(HOSTILE[0], changes, alerts, HOSTILE_KEYS))
+    archives = tuple(ArchiveReport(text, error=text) for text in HOSTILE)
+    details = RunDetails(
+        HOSTILE[0],
+        changes,
+        alerts,
+        HOSTILE_KEYS,
+        source_failures=HOSTILE,
+        verification=Verification("contradicted", 63, START, (), HOSTILE_KEYS, (), archives),
+    )
+    add(directory / "data", 1, edited(hostile(3), HOSTILE_KEYS[:2], isp=HOSTILE[0]), details)
+    advise(directory / "data")
     with Store.writing(directory / "data") as store:
         store.save_open_alerts([OpenAlert(alert, START) for alert in alerts])
     return build(directory, title=HOSTILE[0])

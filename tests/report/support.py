@@ -1,5 +1,7 @@
 """Small stores to publish, and ways to read a site from outside."""
 
+import csv
+import json
 import re
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -8,7 +10,11 @@ from html.parser import HTMLParser
 from posixpath import dirname, join, normpath
 from urllib.parse import unquote, urlsplit
 
+from prometheus_client.parser import text_string_to_metric_families
+
 from fbasmon import engine
+from fbasmon.engine.advice import advise_with
+from fbasmon.engine.job import run_here
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.history import Observation, RunDetails
 from fbasmon.model.options import Options
@@ -16,6 +22,7 @@ from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
 from fbasmon.report import publish
 from fbasmon.settings import Settings
 from fbasmon.store import Store
+from tests.analysis.networks import analyze_here
 from tests.support import tier, tier_keys, tier_quorum_set
 
 START = datetime(2025, 3, 1, tzinfo=UTC)
@@ -36,7 +43,9 @@ def observe(snapshot, options=OPTIONS):
     """The snapshot with the engine's result, which is computed once. Do not change it."""
     key = repr((snapshot, options))
     if key not in _results:
-        _results[key] = engine.analyze(snapshot, options)
+        # Only a worker process can run out of time.
+        timed = options.budget != OPTIONS.budget
+        _results[key] = (engine.analyze if timed else analyze_here)(snapshot, options)
     return Observation(snapshot, _results[key])
 
 
@@ -45,6 +54,13 @@ def add(data, hours, snapshot, details=QUIET, *, options=OPTIONS, demo=False):
     observation = replace(observe(snapshot, options), time=START + timedelta(hours=hours))
     with Store.writing(data, demo=demo) as store:
         return store.add(observation, options, details)
+
+
+def advise(data):
+    """Store the hosting advice for the latest run."""
+    with Store.writing(data) as store:
+        snapshot = store.observation(store.latest()).snapshot
+        store.save_advice(store.latest(), advise_with(run_here, snapshot, OPTIONS))
 
 
 def build(directory, *, rebuild=False, site="site", **settings):
@@ -60,11 +76,25 @@ def site_of(directory, snapshot, details=QUIET, **keywords):
     return build(directory)
 
 
+def advised_site_of(directory, snapshot):
+    """A site with one run, and its hosting advice."""
+    add(directory / "data", 0, snapshot)
+    advise(directory / "data")
+    return build(directory)
+
+
 def followed(organizations=4, threshold=3, follower="fan"):
     """An even tier, and a follower from another organization."""
     quorum_set = tier_quorum_set(range(4), 3)
     node = Node(follower, quorum_set, follower.title(), None, f"{follower}.example", "XZ", "HostZ")
     return Snapshot((*tier(organizations, threshold).nodes, replace(node, validating=True)))
+
+
+def exposed():
+    """A tier whose first two organizations share a host, and a follower that needs all of one."""
+    snapshot = edited(followed(5, 4), tier_keys(0) + tier_keys(1), isp="Shared")
+    snapshot = edited(snapshot, ["org2-1"], isp="Shared")
+    return edited(snapshot, ["fan"], quorum_set=QuorumSet(3, tier_keys(3)))
 
 
 def edited(snapshot, keys, **fields):
@@ -102,6 +132,24 @@ def contents(site):
     """Every file's bytes, by its path within the site."""
     files = (file for file in sorted(site.rglob("*")) if file.is_file())
     return {file.relative_to(site).as_posix(): file.read_bytes() for file in files}
+
+
+def read_badge(site):
+    return json.loads((site / "badge.json").read_text())
+
+
+def read_metrics(site):
+    families = text_string_to_metric_families((site / "metrics.prom").read_text(encoding="utf-8"))
+    samples = [sample for family in families for sample in family.samples]
+    found = {(item.name, *item.labels.values()): item.value for item in samples}
+    assert len(found) == len(samples)
+    assert all(item.name.startswith("fbasmon_") and item.timestamp is None for item in samples)
+    return found
+
+
+def read_table(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
 
 
 class _Page(HTMLParser):

@@ -10,7 +10,7 @@ from axe_playwright_python.sync_playwright import Axe
 
 from fbasmon.report.paths import node_page, organization_page
 from fbasmon.report.preview import open_server
-from tests.report.support import HOSTILE, START, add, build, edited, followed, site_of
+from tests.report.support import HOSTILE, START, add, build, edited, exposed, followed, site_of
 
 CHARTS = {
     "index.html": 2,
@@ -18,7 +18,8 @@ CHARTS = {
     "resilience.html": 2,
     "graph.html": 0,
     "explorer.html": 0,
-    "history.html": 7,
+    "hosting.html": 2,
+    "history.html": 9,
     "validators.html": 0,
     "method.html": 0,
     "runs/20250304T000000Z.html": 0,
@@ -129,7 +130,9 @@ def test_a_page_that_was_not_rebuilt_shows_who_is_down_now(open_tab, tmp_path):
 
 def test_the_tables_switch_sort_and_search_by_keyboard(open_tab, story_site):
     page = open_tab(story_site).visit("centrality.html")
-    names = page.locator("tbody tr:visible th a")
+    names = page.locator(".scores tbody tr:visible th a")
+    assert names.count() == 0
+    page.get_by_text("The full tables, by").press("Enter")
     assert names.count() == 15
 
     page.get_by_role("button", name="Network").press("Enter")
@@ -151,8 +154,9 @@ def test_the_tables_switch_sort_and_search_by_keyboard(open_tab, story_site):
 def test_without_javascript_all_tables_show_and_no_dead_control(open_tab, story_site):
     tab = open_tab(story_site, java_script_enabled=False)
     tab.page.goto(tab.base + "centrality.html")
+    tab.page.get_by_text("The full tables, by").click()
 
-    assert tab.page.locator("table:visible").count() == 4
+    assert tab.page.locator("table.scores:visible").count() == 4
     assert tab.page.locator("button:visible, input:visible").count() == 0
 
 
@@ -163,6 +167,26 @@ def test_the_graph_highlights_whom_an_organization_lists(open_tab, story_site):
 
     assert page.locator("#graph .out").count() == 4
     assert page.locator("#graph .in").count() == 0
+
+
+def test_lines_break_where_no_run_was_made_and_equal_ones_both_show(open_tab, tmp_path):
+    for hours, snapshot in (
+        (0, followed()),
+        (1, followed()),
+        (9000, followed()),
+        (9001, exposed()),
+    ):
+        add(tmp_path / "data", hours, snapshot)
+
+    chart = open_tab(build(tmp_path)).visit("history.html").locator(".chart").first
+
+    line = chart.evaluate("chart => chart.data.find(({ name }) => name === 'nodes')")
+    assert line["y"] == [4, 4, None, 4, 4]
+    assert line["x"][1:4] == ["2025-03-01 01:00:00"] * 2 + ["2026-03-11 00:00:00"]
+    starts = [
+        trace.locator(".point").first.bounding_box() for trace in chart.locator(".trace").all()
+    ]
+    assert len({round(box["y"]) for box in starts}) == len(starts) == 3
 
 
 def test_an_alerts_mark_opens_its_run(open_tab, story_site):

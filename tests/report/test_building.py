@@ -8,6 +8,7 @@ import pytest
 
 from fbasmon.model.events import Change
 from fbasmon.model.history import RunDetails
+from fbasmon.model.networks import PASSPHRASES
 from fbasmon.report import publish, republish, run_page
 from fbasmon.report.manifest import MANIFEST
 from fbasmon.report.paths import node_page
@@ -21,12 +22,21 @@ from tests.report.support import (
     dead_links,
     edited,
     followed,
+    read_badge,
     read_page,
     site_of,
     story,
 )
 
-HOURLY = {"index.html", "metrics.prom", "badge.json", "api/latest.json", "assets/latest.js"}
+HOURLY = {
+    "index.html",
+    "api/nodes.csv",
+    "api/verification.json",
+    "metrics.prom",
+    "badge.json",
+    "api/latest.json",
+    "assets/latest.js",
+}
 
 
 @pytest.fixture
@@ -165,6 +175,36 @@ def test_a_damaged_run_is_named_and_skipped(tmp_path, caplog):
     assert "left out: 1 Mar 2025, 00:00 UTC" in read_page(site / "history.html").text
     assert len(json.loads((site / "api/history.json").read_text())) == 2
     assert dead_links(site) == []
+
+
+def test_a_forgotten_run_leaves_no_page_and_no_entry(monitor):
+    with Store.writing(monitor / "data") as store:
+        forgotten = store.latest()
+        store.forget([forgotten])
+
+    site = build(monitor)
+
+    assert not [
+        path for path, content in contents(site).items() if forgotten.id.encode() in content
+    ]
+    assert not (site / run_page(forgotten)).exists()
+    assert not (site / node_page("newcomer")).exists()
+    assert dead_links(site) == []
+
+
+@pytest.mark.parametrize(
+    ("passphrase", "title"),
+    [(PASSPHRASES["testnet"], "Stellar testnet monitor"), ("Our own ; 2025", "Network monitor")],
+)
+def test_the_store_names_the_network_whatever_the_settings_say(tmp_path, passphrase, title):
+    add(tmp_path / "data", 0, followed())
+    with Store.writing(tmp_path / "data") as store:
+        store.follow(passphrase)
+
+    site = build(tmp_path, network="public")
+
+    assert title in read_page(site / "index.html").text
+    assert read_badge(site)["label"] != "Stellar"
 
 
 def test_an_empty_store_is_refused_in_one_line(tmp_path):

@@ -170,8 +170,8 @@ def test_a_name_that_is_not_in_the_network_is_not_silently_dropped(open_tab, sto
     assert "not in this network: nodes:fan" in page.inner_text("#answer")
 
 
-def test_without_the_dsets_nobody_is_called_intact(open_tab, tmp_path):
-    site = site_of(tmp_path, followed(), options=Options(budget=0.001))
+def test_without_the_dsets_nobody_is_called_intact(open_tab, incomplete_site):
+    site = incomplete_site
 
     page = open_tab(site).visit("explorer.html#down=nodes:org0-1")
 

@@ -1,24 +1,29 @@
 """The feed, badge, metrics and downloads, each read by a parser that is not ours."""
 
-import csv
 import json
+import shutil
+from uuid import NAMESPACE_URL, uuid5
 
 import feedparser
 import pytest
-from prometheus_client.parser import text_string_to_metric_families
 
-from fbasmon.model.options import Options
+from fbasmon.model.events import Alert
+from fbasmon.model.history import RunDetails
+from fbasmon.store import Store
 from tests.report.support import (
     HOSTILE,
     HOSTILE_KEYS,
     add,
     build,
+    edited,
     followed,
     observe,
+    read_badge,
+    read_metrics,
+    read_table,
     site_of,
-    story,
 )
-from tests.support import tier
+from tests.support import tier, tier_keys
 
 
 def read_feed(site):
@@ -26,20 +31,6 @@ def read_feed(site):
     assert not feed.bozo
     assert feed.version == "atom10"
     return feed
-
-
-def read_metrics(site):
-    families = text_string_to_metric_families((site / "metrics.prom").read_text(encoding="utf-8"))
-    samples = [sample for family in families for sample in family.samples]
-    found = {(item.name, *item.labels.values()): item.value for item in samples}
-    assert len(found) == len(samples)
-    assert all(item.name.startswith("fbasmon_") and item.timestamp is None for item in samples)
-    return found
-
-
-def read_table(path):
-    with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def test_the_feed_has_an_entry_for_each_run_with_news(story_site):
@@ -56,7 +47,7 @@ def test_the_feed_has_an_entry_for_each_run_with_news(story_site):
 
 
 def test_a_later_run_and_a_site_url_make_no_old_entry_look_new(story_site, tmp_path):
-    story(tmp_path / "data")
+    shutil.copytree(story_site.parent / "data", tmp_path / "data")
     add(tmp_path / "data", 200, followed(5, 4, "newcomer"))
 
     feed = read_feed(build(tmp_path, site_url="https://monitor.example/stellar/"))
@@ -64,6 +55,40 @@ def test_a_later_run_and_a_site_url_make_no_old_entry_look_new(story_site, tmp_p
     before = read_feed(story_site).entries
     assert [(item.id, item.updated) for item in feed.entries] == [(e.id, e.updated) for e in before]
     assert feed.entries[0].link == "https://monitor.example/stellar/runs/20250304T000000Z.html"
+
+
+def test_a_feed_title_has_the_severity_of_its_own_words(tmp_path):
+    back = Alert("halted", "critical", "resolved", "It holds a quorum again.")
+    close = Alert("live-margin", "warning", "raised", "It is close to halting.")
+    add(tmp_path / "data", 0, followed(), RunDetails(alerts=(back, close)))
+    add(tmp_path / "data", 1, followed(), RunDetails(alerts=(back,)))
+
+    assert [entry.title for entry in read_feed(build(tmp_path)).entries] == [
+        "Resolved: It holds a quorum again.",
+        "Warning: It is close to halting.",
+    ]
+
+
+def test_new_stores_have_feed_ids_of_their_own_and_older_ones_keep_theirs(tmp_path, monkeypatch):
+    def ids(store_id):
+        monkeypatch.setattr(Store, "id", store_id)
+        feed = read_feed(build(tmp_path))
+        return {feed.feed.id, feed.entries[0].id}
+
+    add(tmp_path / "data", 0, followed())
+
+    assert len(ids("one") | ids("another") | ids(None)) == 6
+    assert ids(None) == {
+        uuid5(NAMESPACE_URL, f"fbasmon:public/{path}").urn
+        for path in ("feed.xml", "runs/20250301T000000Z.html")
+    }
+
+
+def test_no_column_of_the_history_has_moved(story_site):
+    columns = list(read_table(story_site / "api/history.csv")[0])
+
+    assert columns[:3] == ["time", "verdict", "top_tier_nodes"]
+    assert columns[32:36] == ["split_chance_organizations", "at_most", "missing", "effective_isps"]
 
 
 def test_the_metrics_hold_the_real_figures(real_site):
@@ -79,8 +104,8 @@ def test_the_metrics_hold_the_real_figures(real_site):
     assert metrics[("fbasmon_last_success_timestamp_seconds",)] == 1_740_787_200
 
 
-def test_a_missing_figure_has_no_sample_and_an_empty_cell(tmp_path):
-    site = site_of(tmp_path, followed(), options=Options(budget=0.001))
+def test_a_missing_figure_has_no_sample_and_an_empty_cell(incomplete_site):
+    site = incomplete_site
 
     metrics = read_metrics(site)
     (row,) = read_table(site / "api/history.csv")
@@ -89,7 +114,7 @@ def test_a_missing_figure_has_no_sample_and_an_empty_cell(tmp_path):
     assert not [name for name, *_ in metrics if "margin" in name or "quorums" in name]
     assert row["blocking_nodes"] == ""
     assert "blocking_nodes" in row["missing"].split()
-    assert json.loads((site / "badge.json").read_text())["color"] == "lightgrey"
+    assert read_badge(site)["color"] == "lightgrey"
 
 
 @pytest.mark.parametrize(
@@ -97,11 +122,16 @@ def test_a_missing_figure_has_no_sample_and_an_empty_cell(tmp_path):
     [
         (followed(), "holds · 2 organizations to halt · 2025-03-01", "brightgreen"),
         (followed(4, 4), "holds · 1 organization to halt · 2025-03-01", "red"),
+        (
+            edited(followed(4, 4), tier_keys(0), home_domain=None),
+            "holds · at most 1 organization to halt · 2025-03-01",
+            "red",
+        ),
         (tier(4, 2), "split · 2025-03-01", "red"),
     ],
 )
 def test_the_badge_carries_the_verdict_and_its_date(tmp_path, snapshot, message, color):
-    badge = json.loads((site_of(tmp_path, snapshot) / "badge.json").read_text())
+    badge = read_badge(site_of(tmp_path, snapshot))
 
     assert badge == {"schemaVersion": 1, "label": "Stellar", "message": message, "color": color}
 

@@ -12,6 +12,7 @@ from fbasmon.model.figures import ranks
 from fbasmon.model.history import RunDetails
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
+from fbasmon.naming import glossary
 from fbasmon.report import charts
 from fbasmon.report.paths import node_page, organization_page
 from tests.report.support import (
@@ -22,10 +23,11 @@ from tests.report.support import (
     dead_links,
     edited,
     followed,
+    read_metrics,
     read_page,
     site_of,
 )
-from tests.support import tier, tier_keys, tier_quorum_set
+from tests.support import ROOT, tier, tier_keys, tier_quorum_set
 
 STRAY = Node("stray", QuorumSet(1, ("stray",)))
 NAMELESS = Snapshot(tuple(Node(node.key, node.quorum_set) for node in tier(4, 3).nodes))
@@ -78,7 +80,7 @@ def test_the_real_overview_names_names_and_has_the_exact_count(real_site, shared
     assert "475,136" in text
     assert re.search(r"2\.2 × 10²⁸ ?\d{29}", text)
     assert "This is the first run" in text
-    assert (real_site / "index.html").stat().st_size < 300_000
+    assert (real_site / "index.html").stat().st_size < 50_000
     assert dead_links(real_site) == []
 
 
@@ -96,14 +98,17 @@ def test_one_side_of_a_fork_is_not_passed_off_as_the_network(tmp_path):
 
     site = site_of(tmp_path, fork)
 
-    for page in ("index", "centrality", "resilience", "explorer", "graph"):
+    for page in ("index", "hosting", "centrality", "resilience", "explorer", "graph"):
         text = read_page(site / f"{page}.html").text
         assert "The network can split in two" in text
         assert "only the side that was taken as the core" in text
+    assert "To split it 0 organizations" in overview(site)
+    assert "Chance of a split 100 %" in read_page(site / "resilience.html").text
+    assert read_metrics(site)["fbasmon_splitting_margin", "nodes"] == 0
 
 
-def test_a_missing_figure_says_so_and_why(tmp_path):
-    site = site_of(tmp_path, followed(), options=Options(budget=0.001))
+def test_a_missing_figure_says_so_and_why(incomplete_site):
+    site = incomplete_site
 
     assert "To halt it missing" in overview(site)
     assert "not known" in overview(site)
@@ -199,6 +204,32 @@ def test_a_line_over_time_breaks_where_its_figure_is_unknown():
     (line,) = charts.over_time("abcdef", {"margin": [None, 3, 3, None, 2, 2]}, {})["data"]
 
     assert (line["x"], line["y"]) == (list("bddef"), [3, 3, None, 2, 2])
+
+
+def test_series_that_are_equal_throughout_share_a_line_and_its_name():
+    chart = charts.over_time("ab", {"te": [1, 2], "ts": [1, 3], "qe": [1, 2]}, {})
+
+    assert [line["name"] for line in chart["data"]] == ["te = qe", "ts"]
+
+
+@pytest.mark.parametrize(
+    ("hours", "expected"),
+    [
+        ([0, 1, 2, 9, 10], 0),
+        ([0, 1, 2, 50, 51], 1),
+        ([0, 720, 1464, 2184], 0),
+        ([0, 9000, 18000], 2),
+    ],
+)
+def test_a_gap_is_a_stretch_that_is_long_for_the_monitors_own_pace(hours, expected):
+    assert len(charts.gaps([START + timedelta(hours=hour) for hour in hours])) == expected
+
+
+def test_the_manual_has_the_sites_glossary(story_site):
+    assert (ROOT / "docs/glossary.md").read_text(encoding="utf-8") == f"{glossary.markdown()}\n"
+    assert all(
+        text in read_page(story_site / "method.html").text for text in glossary.TERMS.values()
+    )
 
 
 def test_a_profile_shows_the_quorum_set_who_depends_on_it_and_its_changes(story_site):

@@ -1,0 +1,117 @@
+"""A monitor that could not see never looks green, and every page says what is verified."""
+
+import json
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+
+from fbasmon.model.events import Alert
+from fbasmon.model.history import OpenAlert, RunDetails
+from fbasmon.model.rules import BLIND_RULES
+from fbasmon.model.verification import ArchiveReport, Verification
+from fbasmon.report.doubts import DOUBTS
+from fbasmon.store import Store
+from tests.report.support import (
+    START,
+    add,
+    build,
+    followed,
+    read_badge,
+    read_metrics,
+    read_page,
+    site_of,
+)
+from tests.support import tier_keys
+
+CONFIRMED = Verification(
+    "confirmed", 1_000_063, START, tier_keys(0), archives=(ArchiveReport("a.example", 1_000_063),)
+)
+CONTRADICTED = replace(CONFIRMED, status="contradicted", contradicted=("org1-1",))
+CASES = {
+    "fallback-source": (RunDetails("b.json", source_failures=("a.json: gone",)), "a.json: gone."),
+    "source-mismatch": (RunDetails(verification=CONTRADICTED), "Contradicted: 1 Org1 node 1"),
+    "unverified": (RunDetails(verification=Verification("unavailable")), "source's word alone"),
+    "data-gap": (RunDetails(carried=("fan",)), "stand in for 1 node"),
+}
+
+
+def assert_not_green(site, rule):
+    metrics = read_metrics(site)
+    assert read_badge(site)["color"] != "brightgreen"
+    assert DOUBTS[rule][1] in read_badge(site)["message"]
+    assert 'class="verdict good"' not in (site / "index.html").read_text()
+    assert (metrics["fbasmon_doubt", rule], metrics[("fbasmon_all_clear",)]) == (1, 0)
+
+
+@pytest.mark.parametrize("rule", CASES)
+def test_a_doubt_shows_from_its_first_run_on_and_needs_no_alert(tmp_path, rule):
+    details, words = CASES[rule]
+
+    site = site_of(tmp_path, followed(), details)
+
+    assert_not_green(site, rule)
+    assert words in read_page(site / "index.html").text
+    assert words in read_page(site / "runs/20250301T000000Z.html").text
+
+
+def test_an_open_alert_that_says_it_cannot_see_shows_with_no_new_run(tmp_path):
+    add(tmp_path / "data", 0, followed())
+    for rule in sorted({*BLIND_RULES, "ledger-stalled", "fork-observed"}):
+        with Store.writing(tmp_path / "data") as store:
+            store.save_open_alerts([OpenAlert(Alert(rule, "warning", "raised", "Why."), START)])
+
+        assert_not_green(build(tmp_path), rule)
+
+
+def test_old_data_and_missing_margins_are_not_green(tmp_path, incomplete_site):
+    old = replace(followed(), updated=START - timedelta(days=2))
+
+    assert_not_green(site_of(tmp_path, old), "stale-source")
+    assert_not_green(incomplete_site, "analysis-incomplete")
+
+
+def test_every_page_says_how_far_it_is_verified_and_what_is_carried(tmp_path):
+    details = RunDetails(verification=CONFIRMED, carried_since=START - timedelta(days=1))
+
+    site = site_of(tmp_path, followed(), details)
+
+    for path in site.rglob("*.html"):
+        text = read_page(path).text
+        assert "3 signatures" in text and "ledger 1,000,063" in text, path
+        assert "carried from earlier runs, since 28 Feb 2025" in text, path
+    assert json.loads((site / "api/verification.json").read_text()) == {
+        "status": "confirmed",
+        "ledger": 1_000_063,
+        "time": "2025-03-01T00:00:00Z",
+        "confirmed": list(tier_keys(0)),
+        "contradicted": [],
+        "unheard": [],
+        "archives": [{"name": "a.example", "ledger": 1_000_063, "error": None}],
+    }
+    metrics = read_metrics(site)
+    assert metrics["fbasmon_verification", "confirmed"] == metrics[("fbasmon_all_clear",)] == 1
+    assert metrics["fbasmon_verification_nodes", "confirmed"] == 3
+    assert metrics[("fbasmon_verification_ledger",)] == 1_000_063
+
+
+def test_a_page_that_was_not_rebuilt_shows_the_latest_runs_doubts(open_tab, tmp_path):
+    site = site_of(tmp_path, followed(), RunDetails(verification=CONFIRMED))
+    before = (site / "method.html").read_bytes()
+    add(tmp_path / "data", 1, followed(), RunDetails(verification=CONTRADICTED))
+    tab = open_tab(build(tmp_path))
+
+    page = tab.visit("method.html")
+
+    assert (site / "method.html").read_bytes() == before
+    assert page.inner_text("#verified .tag.warning") == "Source contradicted"
+    assert "another quorum set than the signed one" in page.inner_text("#doubts")
+    assert tab.visit("runs/20250301T000000Z.html").inner_text(".verified .tag") == "Verified"
+
+
+def test_a_monitor_that_has_stopped_loses_its_green(open_tab, exposed_site):
+    tab = open_tab(exposed_site)
+    for hours, green in ((1, 1), (7, 0)):
+        tab.page.clock.set_fixed_time(START + timedelta(hours=hours))
+
+        assert tab.visit("index.html").locator(".verdict .tag.good").count() == green
