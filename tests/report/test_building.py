@@ -184,9 +184,7 @@ def test_a_forgotten_run_leaves_no_page_and_no_entry(monitor):
 
     site = build(monitor)
 
-    assert not [
-        path for path, content in contents(site).items() if forgotten.id.encode() in content
-    ]
+    assert not any(forgotten.id.encode() in content for content in contents(site).values())
     assert not (site / run_page(forgotten)).exists()
     assert not (site / node_page("newcomer")).exists()
     assert dead_links(site) == []
