@@ -35,8 +35,8 @@ CHANCES = {
     "ticktext": [chance(tick) for tick in _CHANCE_TICKS],
 }
 
-_ALWAYS_A_GAP = timedelta(days=35)
-"""Longer than from one monthly run to the next."""
+_ALWAYS_A_GAP = timedelta(days=100)
+"""Longer than from one quarterly run to the next."""
 _NEVER_A_GAP = timedelta(hours=12)
 
 # Colour alone would not tell the series apart for every reader.

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from fbasmon.model.advice import HOSTINGS, Hosting
+from fbasmon.model.advice import HOSTINGS, Advice, Hosting
 from fbasmon.model.figures import KINDS, Kind
 from fbasmon.model.result import Unit
 from fbasmon.naming import margins
@@ -54,9 +54,9 @@ class Judgement:
         return re.split(r"(?<=\.) ", self.headline)
 
 
-def judge(view: View, doubts: Mapping[str, Notice]) -> Judgement:
+def judge(view: View, doubts: Mapping[str, Notice], advice: Advice | None = None) -> Judgement:
     """Put the verdict and the margins into words. With any doubt, the tone is never good."""
-    found = _taken_at_its_word(view)
+    found = _taken_at_its_word(view, advice)
     worst = next(iter(doubts.values()), None)
     if worst is None or found.tone == "critical" or found.label == "Unknown":
         return found
@@ -66,7 +66,7 @@ def judge(view: View, doubts: Mapping[str, Notice]) -> Judgement:
     return replace(found, tone=tone, label=f"{found.label} · {worst.label}")
 
 
-def _taken_at_its_word(view: View) -> Judgement:
+def _taken_at_its_word(view: View, advice: Advice | None) -> Judgement:
     verdict = view.result["verdict"]
     tone, label = VERDICTS[verdict]
     if verdict in _WITHOUT_MARGINS:
@@ -76,7 +76,7 @@ def _taken_at_its_word(view: View) -> Judgement:
         explanation = "The nodes that are validating hold no quorum, so no ledger can be confirmed."
         return Judgement("critical", "Halted", "The network has halted.", explanation)
 
-    sentences = [_intersection(view), _hosting(view)]
+    sentences = [_intersection(view), _hosting(view, advice)]
     unit = view.unit
     blocking, splitting = readings[f"blocking_{unit}"], readings[f"splitting_{unit}"]
     if 1 in (blocking.value, splitting.value):
@@ -126,17 +126,27 @@ def weakest_hosting(view: View) -> list[tuple[Hosting, Kind]]:
     return [margin for margin, size in sizes.items() if size == least]
 
 
-def _hosting(view: View) -> str | None:
-    """Name the single ISP or country that would be enough, which the headline would hide."""
+def combinations(view: View, unit: Hosting, kind: Kind, advice: Advice | None) -> list[list[str]]:
+    """Return the smallest sets of places that suffice. Without advice, only one is known."""
+    margin = view.margin(unit, kind)
+    if not margin or not margin["example"]:
+        return []
+    pair = advice[unit] if advice else None
+    entry = pair[kind] if pair else None
+    return entry["weakest"] if entry and entry["from"] == margin["size"] else [margin["example"]]
+
+
+def _hosting(view: View, advice: Advice | None) -> str | None:
+    """Name each single ISP or country that would be enough, which the headline would hide."""
     clauses = []
     for unit in HOSTINGS:
         verbs: dict[str, list[str]] = {}
         for kind in KINDS:
-            if (margin := view.margin(unit, kind)) and margin["size"] == 1:
-                (place,) = view.members(unit, margin["example"] or ())
-                verbs.setdefault(place.text, []).append(VERBS[kind])
+            if alone := [own[0] for own in combinations(view, unit, kind, advice) if not own[1:]]:
+                names = " or ".join(place.text for place in view.members(unit, alone)[:3])
+                verbs.setdefault(names + " or another" * (len(alone) > 3), []).append(VERBS[kind])
         clauses += [
-            f"one {noun(unit, 1)} ({name}) could {' or '.join(powers)} it"
-            for name, powers in verbs.items()
+            f"one {noun(unit, 1)} ({names}) could {' or '.join(powers)} it"
+            for names, powers in verbs.items()
         ]
     return f"Hosting is a weak point: {listing(clauses)}." if clauses else None

@@ -50,7 +50,7 @@ class Latest:
     @cached_property
     def judgement(self) -> Judgement:
         """The state of the network, as far as the monitor can see it."""
-        return judge(self.view, self.doubts)
+        return judge(self.view, self.doubts, self.advice)
 
     @property
     def watched(self) -> list[str]:

@@ -73,7 +73,7 @@ function hoverInWords(trace) {
 function setSideBySide(element) {
   const lines = element.data.some((trace) => trace.meta === "steps") ? element.querySelectorAll(".xy .scatterlayer .trace") : [];
   lines.forEach((line, number) => {
-    const offset = (number - (lines.length - 1) / 2) * Math.min(4, 12 / (lines.length - 1));
+    const offset = (number - (lines.length - 1) / 2) * Math.min(3.5, 10 / (lines.length - 1));
     line.setAttribute("transform", `translate(${offset} ${offset})`);
   });
 }

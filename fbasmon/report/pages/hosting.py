@@ -11,6 +11,7 @@ from fbasmon.naming.margins import VERBS, noun
 from fbasmon.naming.phrases import Phrases
 from fbasmon.report import charts
 from fbasmon.report.directory import File
+from fbasmon.report.judgement import combinations
 from fbasmon.report.renderer import Renderer
 from fbasmon.report.summary import Summary
 from fbasmon.report.view import Cluster, View
@@ -67,15 +68,5 @@ def _grid(view: View, unit: Hosting, advice: Advice | None) -> Grid | None:
         unit,
         {place: totals[place] for place in places},
         [(owner, Counter(map(place_of.get, owner.members))) for owner in view.clusters(view.core)],
-        {kind: _combinations(view, unit, kind, advice) for kind in _KINDS},
+        {kind: combinations(view, unit, kind, advice) for kind in _KINDS},
     )
-
-
-def _combinations(view: View, unit: Hosting, kind: Kind, advice: Advice | None) -> list[list[str]]:
-    """The advice has them all; the result has one example."""
-    margin = view.margin(unit, kind)
-    if not margin or not margin["example"]:
-        return []
-    pair = advice[unit] if advice else None
-    entry = pair[kind] if pair else None
-    return entry["weakest"] if entry and entry["from"] == margin["size"] else [margin["example"]]

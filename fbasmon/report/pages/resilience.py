@@ -1,6 +1,7 @@
 """The resilience page: the sets that matter by size, and the chance of a halt or split."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 
 from fbasmon.model.figures import risk_curve
@@ -65,9 +66,12 @@ def _sizes(view: View) -> charts.Chart | None:
 def _risk(view: View, curves: Mapping[tuple[str, str], list[float]]) -> charts.Chart:
     probabilities = view.result["risk"]["failure_probabilities"]
     realistic = view.result["parameters"]["realistic_probability"]
+    equals = defaultdict(list)  # they would hide each other, so they share a line
+    for name, chances in curves.items():
+        equals[tuple(float(f"{risk:.4g}") for risk in chances)].append(name)
     traces = [
         {
-            "name": f"{outcome}, as {unit} fail",
+            "name": " = ".join(f"{outcome}, as {unit} fail" for unit, outcome in names),
             "mode": "lines+markers",
             "x": probabilities,
             "y": [risk or None for risk in chances],
@@ -76,9 +80,9 @@ def _risk(view: View, curves: Mapping[tuple[str, str], list[float]]) -> charts.C
                 for probability, risk in zip(probabilities, chances, strict=True)
             ],
             "hoverinfo": "text+name",
-            **charts.style(_CURVES.index((unit, outcome))),
+            **charts.style(_CURVES.index(names[0])),
         }
-        for (unit, outcome), chances in curves.items()
+        for chances, names in equals.items()
     ]
     layout = {
         "xaxis": {
