@@ -56,8 +56,10 @@ class Summary:
         """The alerts and changes, in the order in which a reader should see them."""
         # A shift of scores is the effect of an edit, and the edit makes the better headline.
         effects = [a for a in self.alerts if (a.rule, a.severity) == ("centrality-shift", "info")]
-        said = {alert.message for alert in self.alerts}
-        unsaid = (change for change in self.changes if change.message not in said)
+        said = [alert.message for alert in self.alerts]
+        unsaid = (
+            change for change in self.changes if not any(s.startswith(change.message) for s in said)
+        )
         return [*(a for a in self.alerts if a not in effects), *unsaid, *effects]
 
     def encode(self) -> bytes:
