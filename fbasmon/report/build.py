@@ -86,10 +86,10 @@ def _stage(build: Build, history: History, newest: Run, settings: Settings) -> N
     if not build.keep("network", inputs):
         run, view = milestones.first_readable(reversed(milestones.runs)) or (newest, latest.view)
         # These pages outlast their run, so they date this line, and a script brings it up to date.
-        then = verified(history.details(run))
+        then = verified(view, history.details(run))
         dated = renderer.showing(replace(then, text=f"On {day(run.time)}: {then.text}"))
         build.stage("network", inputs, _network_files(dated, view, milestones, latest.advice))
-    current = renderer.showing(verified(latest.details))
+    current = renderer.showing(verified(latest.view, latest.details))
     build.stage("latest", None, _latest_files(current, latest, milestones))
 
 

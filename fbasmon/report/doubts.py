@@ -8,6 +8,7 @@ from fbasmon.model.events import Alert, reaches
 from fbasmon.model.figures import has_essentials
 from fbasmon.model.history import RunDetails
 from fbasmon.model.verification import Status
+from fbasmon.naming.verification import LABELS, describe
 from fbasmon.report.dates import day
 from fbasmon.report.view import View
 from fbasmon.util.text import plain, plural
@@ -26,12 +27,12 @@ DOUBTS: dict[str, tuple[Tone, str]] = {
 }
 """The reasons not to take the figures at their word, by the name of their rule, the worst first."""
 
-_STATUSES: dict[Status, tuple[Tone, str]] = {
-    "confirmed": ("good", "Verified"),
-    "partial": ("unknown", "Partly verified"),
-    "contradicted": ("warning", "Source contradicted"),
-    "unavailable": ("warning", "Not verified"),
-    "off": ("unknown", "Not verified"),
+_TONES: dict[Status, Tone] = {
+    "confirmed": "good",
+    "partial": "unknown",
+    "contradicted": "warning",
+    "unavailable": "warning",
+    "off": "unknown",
 }
 
 
@@ -55,14 +56,13 @@ def doubts(
         if alert.rule in DOUBTS and reaches(alert.severity, "warning")
     }
     verification = details.verification
-    if verification.status == "contradicted":
-        nodes = plural(len(verification.contradicted), "validator")
+    if overruled := {*verification.contradicted, *verification.still_contradicted}:
         found["source-mismatch"] = (
-            f"The source gives {nodes} another quorum set than the signed one. The figures use "
-            "the signed sets, but the rest of the source may be wrong too."
+            f"The figures use the signed quorum set of {plural(len(overruled), 'validator')}, "
+            "but the rest of what the source says may be wrong too."
         )
     if verification.status == "unavailable":
-        found["unverified"] = "The figures rest on the source's word alone."
+        found["unverified"] = "The archives were asked, and none could check the source."
     if stale:
         found.setdefault("stale-source", stale)
     if details.source_failures:
@@ -76,27 +76,12 @@ def doubts(
     return {rule: Notice(*DOUBTS[rule], found[rule]) for rule in DOUBTS if rule in found}
 
 
-def verified(details: RunDetails) -> Notice:
+def verified(view: View, details: RunDetails) -> Notice:
     """Say by how many signatures the run is verified and at which ledger, or why it is not."""
-    found = details.verification
-    if found.status == "off":
-        text = "No history archive was asked for validators' signatures."
-    elif found.status == "unavailable":
-        text = "No history archive gave fresh signatures."
-    else:
-        confirm = plural(len(found.confirmed), "signature confirms", "signatures confirm")
-        ledger = f" at ledger {found.ledger:,}" if found.ledger is not None else ""
-        parts = [f"{confirm} the quorum sets{ledger}"]
-        if found.contradicted:
-            parts.append(f"{plural(len(found.contradicted), 'contradicts', 'contradict')} them")
-        if found.unheard:
-            parts.append(
-                f"{plural(len(found.unheard), 'validator was', 'validators were')} not heard"
-            )
-        text = f"{'; '.join(parts)}."
+    status, text = details.verification.status, describe(details.verification, view.names)
     if details.carried_since:
         text += (
-            " Names, hosts and followers are carried from earlier runs, "
-            f"since {day(details.carried_since)}."
+            " Names, hosts and followers are carried from earlier runs, since "
+            f"{day(details.carried_since)}. Which followers are validating is not known."
         )
-    return Notice(*_STATUSES[found.status], text)
+    return Notice(_TONES[status], LABELS[status], text)

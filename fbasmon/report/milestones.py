@@ -69,7 +69,7 @@ class Milestones:
                 return
             summary = self._summaries[run] = summarize(run, view, details)
             found = doubts(view, details)
-            page = self._renderer.showing(verified(details)).page(
+            page = self._renderer.showing(verified(view, details)).page(
                 path,
                 "run.html",
                 doubts=found,

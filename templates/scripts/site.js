@@ -13,8 +13,11 @@ function showAge() {
   const stale = document.getElementById("stale");
   const source = latestRun.outdated ? ` · on data of ${latestRun.outdated}` : "";
   document.querySelector(".age").textContent = `Latest run ${latestRun.label} · ${ago(seconds)}${source}`;
-  stale.hidden = seconds <= latestRun.staleAfter;
-  const message = `This data is stale: the latest run was ${ago(seconds)}, and the network may have changed since.`;
+  const ahead = seconds < -86400;
+  stale.hidden = seconds <= latestRun.staleAfter && !ahead;
+  const message = ahead
+    ? "The latest run is dated in the future, so its age is not known."
+    : `This data is stale: the latest run was ${ago(seconds)}, and the network may have changed since.`;
   if (!stale.hidden && stale.textContent !== message) stale.textContent = message;
   // What was fine then may not be now.
   if (!stale.hidden) for (const tag of document.querySelectorAll(".verdict .good, #verified .good")) tag.classList.replace("good", "unknown");

@@ -10,6 +10,7 @@ from fbasmon.model.events import Alert
 from fbasmon.model.history import OpenAlert, RunDetails
 from fbasmon.model.rules import BLIND_RULES
 from fbasmon.model.verification import ArchiveReport, Verification
+from fbasmon.naming.verification import LABELS
 from fbasmon.report.doubts import DOUBTS
 from fbasmon.store import Store
 from tests.report.support import (
@@ -31,7 +32,10 @@ CONTRADICTED = replace(CONFIRMED, status="contradicted", contradicted=("org1-1",
 CASES = {
     "fallback-source": (RunDetails("b.json", source_failures=("a.json: gone",)), "a.json: gone."),
     "source-mismatch": (RunDetails(verification=CONTRADICTED), "Contradicted: 1 Org1 node 1"),
-    "unverified": (RunDetails(verification=Verification("unavailable")), "source's word alone"),
+    "unverified": (
+        RunDetails(verification=Verification("unavailable")),
+        "none could check the source",
+    ),
     "data-gap": (RunDetails(carried=("fan",)), "stand in for 1 node"),
 }
 
@@ -78,7 +82,7 @@ def test_every_page_says_how_far_it_is_verified_and_what_is_carried(tmp_path):
 
     for path in site.rglob("*.html"):
         text = read_page(path).text
-        assert "3 signatures" in text and "ledger 1,000,063" in text, path
+        assert "3 of 3 core nodes signed" in text and "ledger 1,000,063" in text, path
         assert "carried from earlier runs, since 28 Feb 2025" in text, path
     assert json.loads((site / "api/verification.json").read_text()) == {
         "status": "confirmed",
@@ -88,6 +92,7 @@ def test_every_page_says_how_far_it_is_verified_and_what_is_carried(tmp_path):
         "contradicted": [],
         "unheard": [],
         "archives": [{"name": "a.example", "ledger": 1_000_063, "error": None}],
+        "still_contradicted": [],
     }
     metrics = read_metrics(site)
     assert metrics["fbasmon_verification", "confirmed"] == metrics[("fbasmon_all_clear",)] == 1
@@ -104,14 +109,16 @@ def test_a_page_that_was_not_rebuilt_shows_the_latest_runs_doubts(open_tab, tmp_
     page = tab.visit("method.html")
 
     assert (site / "method.html").read_bytes() == before
-    assert page.inner_text("#verified .tag.warning") == "Source contradicted"
-    assert "another quorum set than the signed one" in page.inner_text("#doubts")
-    assert tab.visit("runs/20250301T000000Z.html").inner_text(".verified .tag") == "Verified"
+    assert page.inner_text("#verified .tag.warning") == "Contradicted by signatures"
+    assert "signed quorum set of 1 validator" in page.inner_text("#doubts")
+    assert (
+        tab.visit("runs/20250301T000000Z.html").inner_text(".verified .tag") == LABELS["confirmed"]
+    )
 
 
 def test_a_monitor_that_has_stopped_loses_its_green(open_tab, exposed_site):
     tab = open_tab(exposed_site)
-    for hours, green in ((1, 1), (7, 0)):
+    for hours, green in ((1, 1), (7, 0), (-48, 0)):
         tab.page.clock.set_fixed_time(START + timedelta(hours=hours))
 
         assert tab.visit("index.html").locator(".verdict .tag.good").count() == green

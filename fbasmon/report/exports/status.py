@@ -52,7 +52,7 @@ def script(latest: Latest) -> File:
         "staleAfter": latest.stale_after.total_seconds(),
         "down": sorted(view.snapshot.down.intersection(view.validators)),
         "live": dict(_lowered_by_outages(view)),
-        "verified": asdict(verified(latest.details)),
+        "verified": asdict(verified(view, latest.details)),
         "doubts": [asdict(doubt) for doubt in latest.doubts.values()],
         "gaps": gaps(latest.times),
     }
