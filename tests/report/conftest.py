@@ -1,6 +1,7 @@
 """Sites that several tests read, and a browser."""
 
 import os
+import re
 import shutil
 from contextlib import ExitStack
 
@@ -98,18 +99,21 @@ def browser():
 class Tab:
     """A browser tab that notes every error, and refuses and notes requests outside `base`."""
 
-    def __init__(self, context, base):
-        self.base, self.problems = base, []
+    def __init__(self, context, base, charts):
+        self.base, self.problems, self._charts = base, [], charts
         self.page = context.new_page()
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on("console", lambda message: self.problems.append(message.text))
         self.page.on("requestfailed", lambda request: self.problems.append(request.url))
         self.page.route(lambda url: not url.startswith(base), lambda route: route.abort())
+        if not charts:  # loading Plotly takes most of a page's time
+            self.page.route(re.compile("assets/(plotly|charts)-"), lambda route: route.fulfill())
 
     def visit(self, path):
         """Open a page and wait until its charts are drawn."""
         self.page.goto(self.base + path)
-        self.page.locator(".chart:not([data-drawn])").first.wait_for(state="detached")
+        if self._charts:
+            self.page.locator(".chart:not([data-drawn])").first.wait_for(state="detached")
         return self.page
 
 
@@ -119,9 +123,10 @@ def open_tab(browser):
     tabs = []
     with ExitStack() as stack:
 
-        def opener(site, **options):
+        def opener(site, *, charts=True, **options):
             context = stack.enter_context(browser.new_context(**options))
-            tabs.append(Tab(context, site if isinstance(site, str) else f"{site.as_uri()}/"))
+            base = site if isinstance(site, str) else f"{site.as_uri()}/"
+            tabs.append(Tab(context, base, charts))
             return tabs[-1]
 
         yield opener

@@ -56,6 +56,12 @@ def add(data, hours, snapshot, details=QUIET, *, options=OPTIONS, demo=False):
         return store.add(observation, options, details)
 
 
+def add_result(data, snapshot, result):
+    """Store a first run with a result that was made by hand."""
+    with Store.writing(data) as store:
+        store.add(Observation(snapshot, result, START), OPTIONS, QUIET)
+
+
 def advise(data):
     """Store the hosting advice for the latest run."""
     with Store.writing(data) as store:

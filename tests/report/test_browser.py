@@ -74,7 +74,7 @@ def test_the_real_network_fits_a_phone(open_tab, real_site):
 
 def test_a_very_long_name_pushes_nothing_out_of_its_table(open_tab, tmp_path):
     snapshot = edited(followed(), ["org0-1"], name="W" * 80, home_domain="W" * 80, isp="W" * 80)
-    tab = open_tab(site_of(tmp_path, snapshot), viewport=PHONE)
+    tab = open_tab(site_of(tmp_path, snapshot), charts=False, viewport=PHONE)
 
     for path in ("index.html", "graph.html"):
         table = tab.visit(path).locator("table.stack")
@@ -119,7 +119,7 @@ def test_a_page_works_out_its_own_age(open_tab, story_site, hours, stale):
 
 def test_a_page_that_was_not_rebuilt_shows_who_is_down_now(open_tab, tmp_path):
     add(tmp_path / "data", 0, followed())
-    tab = open_tab(build(tmp_path))
+    tab = open_tab(build(tmp_path), charts=False)
     assert not tab.visit(node_page("fan")).is_visible("text=not validating")
 
     add(tmp_path / "data", 1, edited(followed(), ["fan"], validating=False))
@@ -129,7 +129,7 @@ def test_a_page_that_was_not_rebuilt_shows_who_is_down_now(open_tab, tmp_path):
 
 
 def test_the_tables_switch_sort_and_search_by_keyboard(open_tab, story_site):
-    page = open_tab(story_site).visit("centrality.html")
+    page = open_tab(story_site, charts=False).visit("centrality.html")
     names = page.locator(".scores tbody tr:visible th a")
     assert names.count() == 0
     page.get_by_text("The full tables, by").press("Enter")

@@ -117,7 +117,7 @@ def test_a_page_that_was_not_rebuilt_shows_the_latest_runs_doubts(open_tab, tmp_
 
 
 def test_a_monitor_that_has_stopped_loses_its_green(open_tab, exposed_site):
-    tab = open_tab(exposed_site)
+    tab = open_tab(exposed_site, charts=False)
     for hours, green in ((1, 1), (7, 0), (-48, 0)):
         tab.page.clock.set_fixed_time(START + timedelta(hours=hours))
 

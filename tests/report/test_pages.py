@@ -19,10 +19,12 @@ from tests.report.support import (
     HOSTILE,
     START,
     add,
+    add_result,
     build,
     dead_links,
     edited,
     followed,
+    observe,
     read_metrics,
     read_page,
     site_of,
@@ -118,7 +120,11 @@ def test_a_missing_figure_says_so_and_why(incomplete_site):
 
 
 def test_an_unknown_verdict_does_not_look_safe(tmp_path):
-    site = site_of(tmp_path, tier(60, 41), options=Options(budget=0.001))
+    result = observe(followed(), Options(budget=0.001)).result
+    missing = [{"what": "verdict", "why": "no time"}, *result["missing"]]
+    add_result(tmp_path / "data", followed(), result | {"verdict": "unknown", "missing": missing})
+
+    site = build(tmp_path)
 
     assert "Whether the network can split is not known." in overview(site)
     assert "tag good" not in (site / "index.html").read_text()

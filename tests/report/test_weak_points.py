@@ -5,16 +5,13 @@ import shutil
 from copy import deepcopy
 from dataclasses import replace
 
-from fbasmon.model.history import Observation
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import UNCONFIRMED, DataWarning, QuorumSet
 from fbasmon.report.paths import node_page, organization_page
-from fbasmon.store import Store
+from tests.analysis.networks import network
 from tests.report.support import (
-    OPTIONS,
-    QUIET,
-    START,
     add,
+    add_result,
     build,
     dead_links,
     edited,
@@ -58,7 +55,7 @@ def test_the_hosting_page_has_the_grid_and_names_who_should_move(exposed_site):
 
 
 def test_each_marked_combination_does_in_the_explorer_what_it_says(open_tab, real_site):
-    tab = open_tab(real_site)
+    tab = open_tab(real_site, charts=False)
     links = tab.visit("hosting.html").locator(".combinations a")
     claims = links.evaluate_all("all => all.map((a) => [a.textContent, a.getAttribute('href')])")
     assert len(claims) > 4
@@ -108,8 +105,7 @@ def test_a_run_from_before_these_figures_calls_them_not_known(tmp_path):
     del result["core"]["critical_groups"]
     for figures in result["concentration"].values():
         del figures["effective_isps"], figures["effective_countries"]
-    with Store.writing(tmp_path / "data") as store:
-        store.add(Observation(exposed(), result, START), OPTIONS, QUIET)
+    add_result(tmp_path / "data", exposed(), result)
 
     site = build(tmp_path)
 
@@ -151,12 +147,12 @@ def test_an_estimate_says_so_and_has_its_interval(tmp_path):
 
 
 def test_critical_groups_and_the_history_margin_are_shown(tmp_path):
-    snapshot = edited(followed(3, 2), [*tier_keys(0), *tier_keys(1)], publishes_history=True)
-    snapshot = edited(snapshot, ["fan"], quorum_set=QuorumSet(2, tier_keys(0)))
+    # With a careless quorum set, a would make a quorum with b alone.
+    snapshot = network(a=(3, "acd"), b=(2, "ab"), c=(2, "bcd"), d=(2, "bcd"))
 
-    site = site_of(tmp_path, snapshot)
+    site = site_of(tmp_path, edited(snapshot, "cd", publishes_history=True))
 
-    assert "stellar-core's. Org0 node 1 Org0 node 2 Org0 node 3" in text(site, "resilience.html")
+    assert "stellar-core's. a " in text(site, "resilience.html")
     assert "History margin: if 2 publishers" in text(site, "index.html")
     assert read_metrics(site)["fbasmon_history_margin", "nodes"] == 2
 
