@@ -52,7 +52,7 @@ def no_time_for_causes(monkeypatch):
 def no_workers(monkeypatch, cache):
     """The real mathematics, in this process and once for each network."""
     monkeypatch.setattr(engine, "analyze", cache.analyze)
-    monkeypatch.setattr(Supervisor, "run", lambda _, task, jobs: run_here(task, jobs))
+    monkeypatch.setattr(Supervisor, "run", lambda _, task, jobs, known=None: run_here(task, jobs))
     monkeypatch.setattr(ResultCache, "_earlier", lambda *_: None)
 
 

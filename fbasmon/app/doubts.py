@@ -42,7 +42,7 @@ def why_no_heartbeat(
         return "the data is older than the last run's"
     if not has_essentials(outcome.observation.result):
         return "the verdict or a margin is missing"
-    if "stale-source" in state.conditions:
+    if state.is_stale:
         return "the source stands still"
     if not given and clock() - outcome.time > settings.stale_after:
         return f"the data is more than {format_interval(settings.stale_after)} old"

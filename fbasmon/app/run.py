@@ -1,17 +1,22 @@
-"""One run: source, snapshot, result, changes, alerts, store, and then site and notifications."""
+"""One run.
+
+source ─► snapshot ─► result ─► changes ─► alerts ─► store ─► site
+                                                       └────► notifications
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
 
 from fbasmon import notify
-from fbasmon.alerts import assess, resuming
-from fbasmon.app.dating import Dating, date_run
+from fbasmon.alerts import Assessment, Review, Settlement, resuming
+from fbasmon.app.dating import date_run
 from fbasmon.app.doubts import doubts, why_no_heartbeat
 from fbasmon.app.fetching import fetch, network_of
 from fbasmon.app.outcome import Outcome
 from fbasmon.app.publish import publish
 from fbasmon.app.state import MonitorState
+from fbasmon.diff.changes import find_changes
 from fbasmon.engine.cache import Progress, ResultCache
 from fbasmon.model.figures import top_tier_or_core
 from fbasmon.model.history import OpenAlert
@@ -51,7 +56,9 @@ class _Run:
 
         with store.locked():
             state = MonitorState(store, settings)
-            outcome = self._publish(outcome)
+            if outcome.is_news:
+                self._progress("Building the site")
+                outcome = outcome.published(settings.site, publish(store, settings))
             self._progress("Sending alerts")
             outcome = outcome.failing(*state.deliver(outcome.time or self._now()))
 
@@ -64,62 +71,59 @@ class _Run:
         return replace(outcome, warnings=tuple(warnings))
 
     def _take(self, fetched: Fetched) -> Outcome:
+        """Judge and store a snapshot of the present, or put an older one into the history."""
+        settings = self._settings
         with self._store.locked() as store:
-            store.follow(network_of(fetched.snapshot.passphrase, self._settings, store.network))
-            state = MonitorState(store, self._settings)
+            store.follow(network_of(fetched.snapshot.passphrase, settings, store.network))
+            state = MonitorState(store, settings)
             dating = date_run(fetched.snapshot, self._time, self._now(), state)
             if not dating.is_past:
-                return self._judge(fetched, dating, state)
-            outcome = self._note_no_news(state)
-        return self._add_to_past(fetched, dating, outcome)
+                try:
+                    assessment = self._judge(fetched, dating.time, state)
+                except StoreError:
+                    raise
+                except FbasmonError as error:
+                    found = resuming.no_analysis(state.alerts, str(error), self._now(), settings)
+                    return self._note(state, found).failing(str(error))
+                fetched = _of_top_tier(fetched, assessment.observation.result)
+                return Outcome.of(assessment, fetched, state.add(assessment, fetched, dating.asked))
+            outcome = self._note_no_news(state, fetched)
+        return self._add_to_past(fetched, dating.time, outcome)
 
-    def _judge(self, fetched: Fetched, dating: Dating, state: MonitorState) -> Outcome:
-        settings, store, now = self._settings, self._store, self._now()
-        analyze = ResultCache(store).analyze
-        try:
-            assessment = assess(
-                state.alerts,
-                fetched,
-                dating.time,
-                settings,
-                store,
-                analyze,
-                now=now,
-                progress=self._progress,
-            )
-        except StoreError:
-            raise
-        except FbasmonError as error:
-            idle = resuming.no_fetch(state.alerts, str(error), now, settings)
-            return self._note(state, idle).failing(str(error))
-        fetched = _of_top_tier(fetched, assessment.observation.result)
-        return Outcome.of(assessment, fetched, state.add(assessment, fetched, dating.asked))
+    def _judge(self, fetched: Fetched, time: datetime, state: MonitorState) -> Assessment:
+        store, analyze = self._store, ResultCache(self._store).analyze
+        review = Review(
+            state.alerts, fetched, time, self._settings, store, analyze, now=self._now()
+        )
+        result = analyze(review.snapshot, review.options, progress=self._progress)
+        comparison = review.comparison(result)
+        changes = find_changes(comparison)
+        return review.judge(comparison, changes)
 
     def _note_failed_fetch(self, error: FetchError) -> Outcome:
         with self._store.locked() as store:
             state = MonitorState(store, self._settings)
-            idle = resuming.no_fetch(state.alerts, str(error), self._now(), self._settings)
-            return self._note(state, idle).failing(str(error))
+            found = resuming.no_fetch(state.alerts, error, self._now(), self._settings)
+            return self._note(state, found).failing(str(error))
 
-    def _note_no_news(self, state: MonitorState) -> Outcome:
-        if self._time or not state.frontier:
+    def _note_no_news(self, state: MonitorState, fetched: Fetched) -> Outcome:
+        if self._time:
             return self._note(state, resuming.as_it_stands(state.alerts, clock(), self._settings))
-        idle = resuming.no_news(state.alerts, state.frontier, clock(), self._settings)
-        return self._note(state, idle)
+        return self._note(state, resuming.no_news(state.alerts, fetched, clock(), self._settings))
 
-    def _note(self, state: MonitorState, idle: resuming.Idle) -> Outcome:
+    def _note(self, state: MonitorState, found: Settlement) -> Outcome:
         shown = _wording(self._store.open_alerts())
-        state.note(idle, self._now())
-        is_news = state.latest is not None and shown != _wording(idle.open_alerts)
-        return Outcome(None, alerts=idle.alerts, open_alerts=idle.open_alerts, is_news=is_news)
+        state.note(found, self._now())
+        is_news = state.latest is not None and shown != _wording(found.open_alerts)
+        return Outcome(None, alerts=found.alerts, open_alerts=found.open_alerts, is_news=is_news)
 
-    def _add_to_past(self, fetched: Fetched, dating: Dating, outcome: Outcome) -> Outcome:
+    def _add_to_past(self, fetched: Fetched, time: datetime, outcome: Outcome) -> Outcome:
         from fbasmon.app.backfill import Past, fill
 
         store = self._store
-        fill(store, Past(fetched, dating.time), self._settings, lambda s, *_: self._progress(s))
-        if not (stored := store.holding(fetched.snapshot, dating.time)):
-            raise StoreError(f"The run of {dating.time:%Y-%m-%d} was just removed. Try again.")
+        fill(store, Past(fetched, time), self._settings, lambda s, *_: self._progress(s))
+        if not (stored := store.holding(fetched.snapshot, time)):
+            raise StoreError(f"The run of {time:%Y-%m-%d} was just removed. Try again.")
         return replace(
             outcome,
             observation=store.observation(stored),
@@ -128,12 +132,6 @@ class _Run:
             is_past=True,
             is_news=True,
         )
-
-    def _publish(self, outcome: Outcome) -> Outcome:
-        if not outcome.is_news:
-            return outcome
-        self._progress("Building the site")
-        return outcome.published(self._settings.site, publish(self._store, self._settings))
 
     def _now(self) -> datetime:
         return self._time or clock()

@@ -12,8 +12,8 @@ from datetime import datetime
 from msgspec import UNSET, Struct, UnsetType, field
 
 from fbasmon import notify
-from fbasmon.alerts import AlertState, Assessment
-from fbasmon.alerts.resuming import Idle, caught_up
+from fbasmon.alerts import AlertState, Assessment, Settlement
+from fbasmon.alerts.resuming import caught_up
 from fbasmon.model.events import AlertMessage
 from fbasmon.model.history import Run, RunDetails
 from fbasmon.model.verification import Fetched
@@ -125,18 +125,19 @@ class MonitorState:
             alerts=assessment.alerts,
             carried=assessment.carried,
         )
+        self._store.statements.keep(fetched.statements)
         run = self.latest = self._store.add(assessment.observation, assessment.options, details)
         self._commit(staged, run, assessment.messages)
         self._save()
         self._store.save_open_alerts(assessment.open_alerts)
         return run
 
-    def note(self, idle: Idle, time: datetime) -> None:
+    def note(self, found: Settlement, time: datetime) -> None:
         """Keep what a run with no new snapshot found."""
-        self._document.alerts = idle.state
-        self._owe(idle.messages, time, None)
+        self._document.alerts = found.state
+        self._owe(found.messages, time, None)
         self._save()
-        self._store.save_open_alerts(idle.open_alerts)
+        self._store.save_open_alerts(found.open_alerts)
 
     def deliver(self, time: datetime) -> tuple[str, ...]:
         """Send each target what it is owed, and return the failures."""

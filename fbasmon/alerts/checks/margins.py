@@ -120,8 +120,8 @@ def _disagreement(context: Context) -> str:
     (first, keys), *others = sorted(sides, key=lambda side: side[0] not in known)
     words = context.words
     return (
-        " The top tier's quorum sets disagree. "
-        f"One ({first.threshold} of {first.size}) is used by {words.counted(keys, _SHOWN_OF_A_SIDE)}."
+        f" The top tier's quorum sets disagree. One ({first.threshold} of {first.size}) is used by "
+        f"{words.counted(keys, _SHOWN_OF_A_SIDE)}."
     ) + "".join(
         f" Another ({describe(first, other, words)}) is used by "
         f"{words.counted(users, _SHOWN_OF_A_SIDE)}."

@@ -166,5 +166,6 @@ class _Filling:
                     self.outcome.known += 1
                     continue
                 owe_replay(store, past.time)
+                store.statements.keep(past.fetched.statements)
                 store.add(observation, options, details)
             self.outcome.added += 1

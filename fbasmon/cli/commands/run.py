@@ -13,9 +13,12 @@ from fbasmon.cli.output.progress import status
 from fbasmon.cli.output.result import print_summary
 from fbasmon.cli.output.warnings import warn
 from fbasmon.model.history import Observation
+from fbasmon.naming.names import Names
+from fbasmon.naming.verification import LABELS, describe
 from fbasmon.settings import Settings, load_settings, parse_time
 from fbasmon.settings.values import ARCHIVES
 from fbasmon.util.errors import FbasmonError, UsageError
+from fbasmon.util.text import plain
 
 if TYPE_CHECKING:
     from fbasmon.alerts import Assessment
@@ -98,7 +101,7 @@ def execute(settings: Settings, *, time: datetime | None, demo: bool, as_json: b
     else:
         if demo:
             _print_story(story)
-        _print_text(outcome, outcome.observation)
+        _print_text(outcome, outcome.observation, settings)
     warn(*outcome.warnings, *outcome.failures)
     if outcome.failures:
         return 1
@@ -126,9 +129,12 @@ def _print_story(story: list[Assessment]) -> None:
     print()
 
 
-def _print_text(outcome: Outcome, observation: Observation) -> None:
+def _print_text(outcome: Outcome, observation: Observation, settings: Settings) -> None:
     print(f"Run of {observation.time:%Y-%m-%d %H:%M:%S} UTC")
-    print_summary(observation.snapshot, observation.result)
+    verification = outcome.verification
+    names = Names(observation.snapshot)
+    print(plain(f"{LABELS[verification.status]}. {describe(verification, names)}"))
+    print_summary(observation.snapshot, observation.result, settings.watch_list)
     events.print_events(outcome.changes, outcome.alerts, outcome.open_alerts, dated=True)
     if outcome.site:
         print(f"\nThe site is at {(outcome.site / 'index.html').resolve()}")
