@@ -1,5 +1,6 @@
 """Fixtures that every test can use, and the rule that CI skips nothing."""
 
+import compileall
 import os
 import time
 
@@ -13,7 +14,7 @@ from fbasmon.engine.job import run_here
 from fbasmon.engine.supervisor import Supervisor
 from fbasmon.util import times
 from tests.alerts.networks import Monitor, analyze_here
-from tests.support import SHARED
+from tests.support import ROOT, SHARED
 
 pytest_plugins = ["tests.tripwire"]
 
@@ -72,6 +73,11 @@ def _no_settings_from_the_environment(monkeypatch):
     for name in list(os.environ):
         if name.startswith(("FBASMON_", "GITHUB_")):
             monkeypatch.delenv(name)
+
+
+def pytest_configure():
+    # Under PYTHONDONTWRITEBYTECODE every process that a test starts would compile all it imports.
+    compileall.compile_dir(ROOT / "fbasmon", quiet=2)
 
 
 def pytest_itemcollected(item):
