@@ -11,7 +11,7 @@ import typer
 
 from fbasmon import __version__
 from fbasmon.cli.output.warnings import warn
-from fbasmon.cli.parsing import Command
+from fbasmon.cli.parsing import Command, Group
 from fbasmon.util.errors import FbasmonError
 
 COMMANDS = {
@@ -53,7 +53,7 @@ def _root(
 def build_app(loaded: Collection[str] = COMMANDS) -> typer.Typer:
     """Return the application. A command that is not `loaded` is only listed."""
     # Typer's own tracebacks can print local variables, and those can hold secrets.
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(cls=Group, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_root)
     for name, summary in COMMANDS.items():
         module = f"fbasmon.cli.commands.{name.replace('-', '_')}"

@@ -5,13 +5,25 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from typer.core import TyperCommand, TyperOption
+from typer.core import TyperCommand, TyperGroup, TyperOption
 
 from fbasmon.util.errors import UsageError
 
 
+class Group(TyperGroup):
+    """The list of commands."""
+
+    def get_help_option(self, ctx: Any) -> Any:
+        """Return `--help`."""
+        return _off_unless_given(super().get_help_option(ctx))
+
+
 class Command(TyperCommand):
     """Refuses a flag that takes one value and was given several, where Typer keeps the last."""
+
+    def get_help_option(self, ctx: Any) -> Any:
+        """Return `--help`."""
+        return _off_unless_given(super().get_help_option(ctx))
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Check the arguments, and then parse them as usual."""
@@ -32,6 +44,13 @@ def _values(arguments: Sequence[str], flags: set[str]) -> Iterator[tuple[str, st
         flag, equals, value = argument.partition("=")
         if flag in flags:
             yield flag, value if equals else next(rest, "")
+
+
+def _off_unless_given(flag: Any) -> Any:
+    """Typer takes False as it is, but would load pydantic to check an absent flag's None."""
+    if flag:
+        flag.default = False
+    return flag
 
 
 def _skip_needless_checks(parameter: Any) -> None:

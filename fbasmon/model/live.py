@@ -48,8 +48,10 @@ def with_live(result: Result, live: Live) -> Result:
 
 def live_inputs(snapshot: Snapshot, result: Result) -> Hashable:
     """Return all that the live figures depend on, besides the configured network."""
+    # Only a node's own margins depend on who is up outside the core.
+    counted = result.get("exposure") or result["core"]["nodes"]
     return (
-        tuple(snapshot.by_key[key].validating for key in result["network"]["nodes"]),
+        tuple(snapshot.by_key[key].validating for key in sorted(counted)),
         tuple(snapshot.by_key[key].publishes_history for key in result["core"]["nodes"]),
     )
 
