@@ -82,7 +82,14 @@ def imagine(
     imagined = _with_down(configured, stopped | scenario.faulty)
     watch = [f"key:{key}" for key in deployed.values()]
     assessment = compare(
-        source, imagined, settings, cache.analyze, now=now, watch=watch, progress=progress
+        source,
+        imagined,
+        settings,
+        cache.analyze,
+        now=now,
+        watch=watch,
+        imagined=True,
+        progress=progress,
     )
     before, after = cache.analyze(source, settings.options), assessment.observation.result
 

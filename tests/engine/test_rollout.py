@@ -16,7 +16,7 @@ from fbasmon.model.options import Options
 from fbasmon.model.rollout import rolled_out
 from fbasmon.model.selection import select
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
-from fbasmon.sources.formats.core_config import read_core_config
+from fbasmon.sources.formats.core_config.reader import read_core_config
 from fbasmon.util.errors import UsageError
 from tests.analysis.networks import analyze_here, flat_network, network, random_network
 from tests.analysis.reference import Reference, subsets

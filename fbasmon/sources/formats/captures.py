@@ -14,14 +14,17 @@ from fbasmon.util.errors import SourceError
 _TWO_NETWORKS = "it holds two networks or more; keep only the one that you mean"
 _CUT_OFF = "invalid JSON: its start is cut off; get the whole of it again"
 
-_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}[mK]")
+# Colours, modes and the window's title.
+_TERMINAL_CODE = re.compile(r"\x1b(\[[0-9;?]{0,20}+[A-Za-z]|\][^\x07\x1b\n]{0,200}+\x07)")
 _NO_BREAK_INDENT = re.compile(r"\n[ \t]*+\xa0[ \t\xa0]*+")
 
 # The start of an object, of a list of objects, or of either with a comment in the way.
 _OPENING = re.compile(r"""[\[{](\s*+(/[/*]|(?<=\s)#)|(?<=\{)\s*+"|(?<=\[)\s*+\{\s*+")""")
 # Every network and list of organizations has one of these fields near its start.
-_TELLING = re.compile(r'"(publicKey|nodes|qsets|validators)"\s*+:|"qset"\s*+:\s*+\{\s*+"[tv]"')
-_WITHIN_A_DOCUMENT = re.compile(r'("\s*+:|[}\]]\s*+,)\s*+$')
+_TELLING = re.compile(
+    r'"(publicKey|nodes|qsets|validators)"\s*+:(?!\s*+\d)|"qset"\s*+:\s*+\{\s*+"[tv]"'
+)
+_WITHIN_A_DOCUMENT = re.compile(r'((^|[{,\n])\s*+"?\w*+"\s*+:|[}\]]\s*+,)\s*+$')
 _COMMENT = re.compile("^#| # ")
 _NEARBY = 200
 _SEARCHED = 2**18
@@ -38,9 +41,9 @@ _QUORUM_SET = re.compile(r"\n[ \t]*+(\[\[[ \t]*+VALIDATORS|\[[ \t]*+QUORUM_SET|Q
 # placeholder as prose would change the quorum set in silence.
 _CONFIGURATION_LINE = re.compile(
     r"""\n[ \t]*+(
-        (?!(time|ts|t|level)=)[\w.-]++[ \t]*+=
+        (?!(time|ts|t|level)=|[a-z_]++=("[^"\n]*+"|\S*+)[ ][a-z_]++=)[\w.-]++[ \t]*+=
         | \[++[ \t]*+["']?([A-Z_]++(\n|$)|HISTORY|VALIDATORS|[A-Z]++_)
-        | (\$\{|\$[A-Z]|__[A-Z]|[@%][A-Z_]++[@%])
+        | (\$[{(A-Z]|\$\w++\n|__[A-Z]|[@%][A-Z_]++[@%])
         | ([A-Z]++_[A-Z_]++|VALIDATORS|THRESHOLD|QUALITY)\b
         | ([^\n"]*+\"\"\"|[^\n']*+\'\'\')
     )""",
@@ -87,7 +90,7 @@ def find_content(
 
 def _cleaned(text: str) -> str:
     """Undo what a terminal, a quotation or a web page does to each line."""
-    text = _COLOUR.sub("", text, count=limits.MAX_VALUES)
+    text = _TERMINAL_CODE.sub("", text, count=limits.MAX_VALUES)
     if text.startswith(">") or "\n>" in text:
         text = text.removeprefix(">").replace("\n>", "\n")
     if "\xa0" in text:
@@ -194,6 +197,9 @@ def _unfenced(text: str) -> str:
         return text
     blocks = _FENCE.split(text, _MAX_FENCES)
     holding = [number for number, block in enumerate(blocks) if _SETTING.search("\n" + block)]
+    if fenced := [number for number in holding if number % 2]:
+        # The prose between the blocks may mention a setting.
+        holding = [n for n in holding if n in fenced or _QUORUM_SET.search("\n" + blocks[n])]
     if len(holding) > 1:
         raise SourceError(
             "it holds two networks, or one configuration in several blocks; keep one, whole"

@@ -15,7 +15,7 @@ from fbasmon.sources.formats.radar import read_network, read_nodes
 from fbasmon.util.errors import SourceError
 
 # A page may embed data of any age, so none is taken from one.
-_PAGE = re.compile(r"(?i)\s*+<(!doctype|!--|\?xml|html|head|body)")
+_PAGE = re.compile(r"(?is)\s*+(?><!--.{0,5000}?-->\s*+){0,20}<(!doctype|\?xml|html|head|body)")
 # A bracket also opens a table of TOML, a prompt or a log line.
 _JSON = re.compile(
     r"""\s*+(\{(?![%#])|\[(\s*+([\[{\]"/#]|\d++\s*+[,\]]|$))(?![ \t]*+[A-Z][A-Z_]))"""

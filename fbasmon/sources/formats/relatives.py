@@ -34,12 +34,15 @@ _MOBILECOIN_SETTING = re.compile(
 )
 # SEP-1. Early ones have a [QUORUM_SET], which only suggests whom to trust.
 _STELLAR_TOML_SETTING = re.compile(
-    r"(?m)^[ \t]*+(\[++(DOCUMENTATION|CURRENCIES|PRINCIPALS)\]"
-    r"|(VERSION|ACCOUNTS|OUR_VALIDATORS|SIGNING_KEY|HORIZON_URL|WEB_AUTH_ENDPOINT|ORG_[A-Z_]++"
-    r"|(FEDERATION|AUTH|TRANSFER|KYC)_SERVER\w*+|ALIAS|DISPLAY_NAME)[ \t]*+=)"
+    r"(?m)^[ \t]*+(\[++[ \t]*+(?i:DOCUMENTATION|CURRENCIES|PRINCIPALS)[ \t]*+\]"
+    r"|(VERSION|ACCOUNTS|OUR_VALIDATORS|ASSET_VALIDATOR|(URI_REQUEST_)?SIGNING_KEY|HORIZON_URL"
+    r"|(FEDERATION|AUTH|TRANSFER|KYC|DIRECT_PAYMENT|ANCHOR_QUOTE)_SERVER\w*+|WEB_AUTH_\w++"
+    r"|ORG_[A-Z_]++)[ \t]*+=)"
 )
+# People copy these from a stellar.toml into a configuration, which then has a QUALITY too.
+_STELLAR_TOML_VALIDATOR = re.compile(r"(?m)^[ \t]*+(ALIAS|DISPLAY_NAME)[ \t]*+=")
 _CORE_ONLY_SETTING = re.compile(
-    r"(?m)^[ \t]*+(NODE_SEED|NODE_IS_VALIDATOR|HOME_DOMAIN|DATABASE|HTTP_PORT|PEER_PORT"
+    r"(?m)^[ \t]*+(NODE_SEED|NODE_IS_VALIDATOR|DATABASE|HTTP_PORT|PEER_PORT"
     r"|UNSAFE_QUORUM|FAILURE_SAFETY)[ \t]*+="
 )
 _MARKUP = re.compile(r"(?im)\A\s*+<[a-z!?]|^<(!doctype|html)")
@@ -52,7 +55,8 @@ def refuse_other_toml(text: str) -> None:
         return
     if _MOBILECOIN_SETTING.search(text, 0, _EXAMINED) and "VALIDATORS" not in text:
         raise SourceError(_MOBILECOIN)
-    if _STELLAR_TOML_SETTING.search(text, 0, _EXAMINED):
+    copied = _STELLAR_TOML_VALIDATOR.search(text, 0, _EXAMINED) and "QUALITY" not in text
+    if copied or _STELLAR_TOML_SETTING.search(text, 0, _EXAMINED):
         raise SourceError(STELLAR_TOML)
 
 

@@ -4,8 +4,9 @@ import re
 
 from fbasmon.util.errors import SourceError
 
-# Jinja, Go and Helm; ERB; the shell, and what sed fills in. HISTORY's own {0} is none of these.
-_TAG = r"""\{%[-+\s\w]|\{\#|\{\{[-+]?[ \t]*+[\w.$/("']|<%"""
+# Jinja, Go and Helm; ERB; Terraform; PHP; the shell, and what sed fills in.
+# HISTORY's own {0} is none of these.
+_TAG = r"""\{%[-+\s\w]|\{\#|\{\{[-+]?[ \t]*+[\w.$/("'#>^]|<%|%\{[~ ]|<\?php"""
 _VARIABLE = r"\$\{\w|\$\(\w|\b__[A-Z]\w{0,80}__\b|@[A-Z][A-Z_]{2,80}@|%[A-Z][A-Z_]{2,80}%"
 _PLACEHOLDER = re.compile(rf"{_TAG}|{_VARIABLE}")
 # In a list "$name" is an alias, and "$FILE:" names a file. {name} is Python's.
@@ -16,6 +17,7 @@ _HARMLESS = re.compile(
     r"[ \t]*+(\#|(?!PUBLIC_KEY|QUALITY|NAME|(NODE_)?HOME_DOMAIN|THRESHOLD|NODE_IS)"
     r"""\w++[ \t]*+=[ \t]*+("[^"]*+"|'[^']*+')[ \t]*+(\#|$))"""
 )
+_SCRIPT = re.compile(r"#!.{0,80}sh\b[^$]*+\$")
 _EXAMINED = 2**20
 
 
@@ -28,13 +30,13 @@ def refusal(line: int) -> SourceError:
 
 def starts_at(text: str, position: int) -> bool:
     """Whether a placeholder starts here."""
-    return bool(_PLACEHOLDER.match(text, position))
+    return bool(_PLACEHOLDER.match(text, position)) or text.startswith("$", position)
 
 
 def refuse_statements(text: str) -> None:
-    """Refuse a text in which a line starts with a tag. What lies between tags can look whole."""
-    if found := _STATEMENT.search(text, 0, _EXAMINED):
-        raise refusal(text.count("\n", 0, found.start()) + 1)
+    """Refuse a script, or a line that starts with a tag. What lies between tags can look whole."""
+    if found := _STATEMENT.search(text, 0, _EXAMINED) or _SCRIPT.match(text, 0, _EXAMINED):
+        raise refusal(text.count("\n", 0, found.end() - 1) + 1)
 
 
 def first_placeholder(text: str) -> int | None:

@@ -112,4 +112,5 @@ def test_examples_in_a_configurations_comments_are_not_data(read):
 
 def test_no_data_is_taken_from_a_page(refuse):
     assert "an HTML page" in refuse(f"<!DOCTYPE html><script>{NODES}</script>")
+    assert "an HTML page" in refuse(f"<!-- saved -->\n<html><script>{NODES}</script>")
     assert "an HTML page" in refuse(f"{HEADERS}<html>Bad Gateway</html>")

@@ -43,6 +43,8 @@ def setting_objections(
         yield "FAILURE_SAFETY must be an integer of -1 or more"
     if not isinstance(values.get("UNSAFE_QUORUM", False), bool):
         yield "UNSAFE_QUORUM must be true or false, without quotes"
+    if values.get("INVARIANT_EXTRA_CHECKS") is True and settings.flag("NODE_IS_VALIDATOR"):
+        yield "a validator cannot have INVARIANT_EXTRA_CHECKS"
     yield from _history_objections(settings)
 
 
