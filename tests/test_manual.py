@@ -40,6 +40,7 @@ def network():
 
 
 def write_examples(directory, network):
+    (directory / "examples").symlink_to(ROOT / "examples")
     (directory / "archive").mkdir()
     for name in ("nodes", "monday", "tuesday", "proposed", "archive/2024-01-01"):
         write_nodes(directory / f"{name}.json", network)

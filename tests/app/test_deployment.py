@@ -11,13 +11,14 @@ from fbasmon.app.deployment import deployment_warnings, read_deployments
 from fbasmon.cli.output.what_if import forecast_json
 from fbasmon.settings import Settings
 from fbasmon.util.errors import UsageError
-from tests.alerts.networks import START, edit, loud
+from tests.alerts.networks import START, edit
 from tests.sources.support import OWN_KEY, SEED, key, leaks
 from tests.support import ROOT, fbasmon
 
 EXAMPLES = ROOT / "examples"
 MONDAY = sources.load(EXAMPLES / "monday.json")
 KEY = {node.name: node.key for node in MONDAY.nodes}
+EXPOSED = {("exposure", "warning")}
 SEVEN = EXAMPLES / "seven-organizations.cfg"
 
 
@@ -47,6 +48,11 @@ def imagine(cache, monkeypatch, no_time_for_causes):
     return imagine
 
 
+def loud(forecast):
+    """A rule may speak twice: of a fall, and of how close the node now is to halting."""
+    return {(alert.rule, alert.severity) for alert in forecast.alerts if alert.severity != "info"}
+
+
 def halting(forecast, key):
     """The organizations that can halt a node, before and after."""
     both = forecast_json(forecast, [])["exposure"][key]
@@ -55,18 +61,18 @@ def halting(forecast, key):
 
 def test_a_file_that_leaves_its_node_one_organization_from_halting_is_a_warning(imagine):
     forecast = imagine((EXAMPLES / "fragile.cfg", "Maple"))
-    assert (loud(forecast), halting(forecast, KEY["Maple"])) == ({"exposure": "warning"}, [2, 1])
+    assert (loud(forecast), halting(forecast, KEY["Maple"])) == (EXPOSED, [2, 1])
 
 
 def test_a_sound_file_raises_nothing(imagine):
     forecast = imagine((EXAMPLES / "stellar-core.cfg", "Maple"))
-    assert (loud(forecast), halting(forecast, KEY["Maple"])) == ({}, [2, 2])
+    assert (loud(forecast), halting(forecast, KEY["Maple"])) == (set(), [2, 2])
 
 
 def test_a_file_with_no_identity_is_a_new_watcher(imagine, tmp_path):
     path = all_of(tmp_path / "watcher.cfg", ["Alder 1", "Birch 1"])
     forecast = imagine((path,))
-    assert (loud(forecast), halting(forecast, "watcher")) == ({"exposure": "warning"}, [None, 1])
+    assert (loud(forecast), halting(forecast, "watcher")) == (EXPOSED, [None, 1])
     assert forecast.after["exposure"]["watcher"]["live"] is None
     assert [deployment.key for deployment in read((path,), (path,))] == ["watcher", "watcher-2"]
 

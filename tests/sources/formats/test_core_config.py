@@ -222,6 +222,7 @@ PUBLIC = f'NETWORK_PASSPHRASE="{PASSPHRASES["public"]}"\n'
         ('PREFERRED_PEER_KEYS=["$x"]\n' + FOUR, "refers to the unknown alias x", False),
         ('FAILURE_SAFETY="1"\n' + FOUR, "FAILURE_SAFETY must be an integer", False),
         (FOUR + "[HISTORY.h]\nHTTP_PORT=1", "a [HISTORY] table cannot hold HTTP_PORT", False),
+        (f"INVARIANT_EXTRA_CHECKS=true\n{VALIDATOR}{FOUR}", "cannot have INVARIANT_EXTRA", False),
         ('HISTORY="cp"\n' + FOUR, "HISTORY must be made of", False),
         (FOUR_HIGH + '[HISTORY.b1]\nget="cp"', "b1 has an archive both in", False),
         (domain("a", "HIGH", 3) + "HTTP_PORT=1", "[[VALIDATORS]] cannot hold HTTP_PORT", False),
