@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -73,9 +74,9 @@ class Arrays:
         bounds = [*(np.flatnonzero(np.diff(self.level)) + 1).tolist(), len(self.level)]
         return [(int(self.level[a]), slice(a, b)) for a, b in pairwise(bounds)]
 
-    def chunks(self, columns: int) -> Iterator[slice]:
+    def chunks(self, columns: int, narrowest: int = _NARROWEST) -> Iterator[slice]:
         """Divide the columns of a pass so that it fits in memory."""
-        width = max(_NARROWEST, _CELLS // len(self.level))
+        width = max(narrowest, _CELLS // len(self.level))
         return (slice(start, start + width) for start in range(0, columns, width))
 
     def upward(self, failing: Floats) -> Floats:
@@ -113,12 +114,22 @@ class Arrays:
 
     def count(self) -> int:
         """Return the exact number of accepted sets."""
-        # Each entry counts over all the keys, so a skipped level needs no correction.
-        counts = np.zeros(len(self.level), dtype=object)
-        counts[1] = 1 << len(self.keys)
-        for _, span in self.layers:
-            counts[span] = (counts[self.low[span]] + counts[self.high[span]]) >> 1
-        return int(counts[self.root])
+        # Remainders fit in machine words, and together they fix the number.
+        moduli = _moduli(len(self.keys))
+        product = math.prod(moduli)
+        total = 0
+        for part in self.chunks(len(moduli), narrowest=1):
+            modulus = np.array(moduli[part])[:, None]
+            # Each entry counts over all the keys, so a skipped level needs no correction.
+            counts = np.zeros((len(modulus), len(self.level)), np.int64)
+            counts[:, 1] = [pow(2, len(self.keys), m) for m in moduli[part]]
+            for _, span in self.layers:
+                both = counts.take(self.low[span], 1) + counts.take(self.high[span], 1)
+                both -= modulus * (both >= modulus)
+                counts[:, span] = (both + modulus * (both & 1)) >> 1
+            for m, remainder in zip(moduli[part], counts[:, self.root].tolist(), strict=True):
+                total += remainder * (product // m) * pow(product // m, -1, m)
+        return total % product
 
     def count_by_size(self) -> dict[int, int]:
         """Return the exact number of accepted sets of each size."""
@@ -212,27 +223,41 @@ class Arrays:
             either = np.logaddexp(log_chance[self.low[span]], within)
             takes[span] = np.exp(within - either)
             log_chance[span] = either - np.log(2)
+        leaves = np.subtract(1, takes, out=log_chance)
         visits = np.zeros(len(self.level))
         visits[self.root] = 1
         mean = np.zeros(len(self.keys))
         for level, span in reversed(self.layers):
             np.add.at(visits, self.high[span], visits[span] * takes[span])
-            np.add.at(visits, self.low[span], visits[span] * (1 - takes[span]))
+            np.add.at(visits, self.low[span], visits[span] * leaves[span])
             mean[level] = visits[span] @ (takes[span] - 0.5)
 
         product = np.zeros((len(self.keys), len(self.keys)))
-        for part in self.chunks(len(self.layers)):
-            # ahead[entry, column]: the mean of a later key's s, for a walk that is at the entry.
+        for part in self.chunks(len(self.layers), narrowest=1):
+            # ahead[row, entry]: the mean of a later key's s, for a walk that is at the entry.
             later = [level for level, _ in self.layers[part]]
-            ahead = np.zeros((len(self.level), len(later)))
-            for column, (level, span) in enumerate(self.layers[part.start :]):
-                known = slice(0, column)
-                within = ahead[self.high[span], known] * takes[span, None]
-                without = ahead[self.low[span], known] * (1 - takes[span, None])
-                product[level, later[known]] = visits[span] @ (within - without) / 2
-                ahead[span, known] = within + without
-                if column < len(later):
-                    ahead[span, column] = takes[span] - 0.5
+            ahead = np.zeros((len(later), len(self.level)))
+            for row, (level, span) in enumerate(self.layers[part.start :]):
+                known = ahead[:row]
+                within = known.take(self.high[span], 1, mode="clip")  # the quickest mode
+                without = known.take(self.low[span], 1, mode="clip")
+                within *= takes[span]
+                without *= leaves[span]
+                np.add(within, without, out=known[:, span])
+                product[level, later[:row]] = (within @ visits[span] - without @ visits[span]) / 2
+                if row < len(later):
+                    ahead[row, span] = takes[span] - 0.5
         product += product.T + np.eye(len(self.keys)) / 4
         shares: Floats = np.maximum(product + (mean[:, None] + mean) / 2 + 0.25, 0)
         return shares
+
+
+def _moduli(bits: int) -> list[int]:
+    """Return odd numbers with no common factor, whose product is above 2 to the power `bits`."""
+    moduli, product, candidate = [], 1, 2**62 - 1
+    while product <= 1 << bits:
+        if math.gcd(product, candidate) == 1:
+            moduli.append(candidate)
+            product *= candidate
+        candidate -= 2
+    return moduli

@@ -53,18 +53,26 @@ class _Estimate:
         """Move each node to its best place until that stops paying."""
         size = len(order)
         best = previous = np.inf
+        first = np.tri(size + 1, size, -1, dtype=bool)
+        prefixes = first[:, np.argsort(order)]
+        widths = self.widths(prefixes)
         while not best > 0.98 * previous:
             previous = best
             for node in tuple(order):
-                others = [other for other in order if other != node]
-                above = np.zeros((2, size, size), dtype=bool)
-                above[:, :, others] = np.tri(size, size - 1, -1, dtype=bool)
-                above[1, :, node] = True
-                before, after = self.widths(above.reshape(-1, size)).reshape(2, size)
+                # Half of the sets that a move can leave above a level are there already.
+                at = order.index(node)
+                above = prefixes.copy()
+                above[:, node] ^= True
+                moved = self.widths(above)
+                before = np.concatenate([widths[: at + 1], moved[at + 2 :]])
+                after = np.concatenate([moved[:at], widths[at + 1 :]])
                 totals = np.cumsum(before) + np.cumsum(after[::-1])[::-1]
                 place = int(totals.argmin())
                 if totals[place] < 0.999 * best:
+                    others = order[:at] + order[at + 1 :]
                     best, order = totals[place], [*others[:place], node, *others[place:]]
+                    prefixes = first[:, np.argsort(order)]
+                    widths = np.concatenate([before[: place + 1], after[place:]])
         return float(best), order
 
 
