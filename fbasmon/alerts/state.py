@@ -103,6 +103,8 @@ class AlertState:
     """The address of the last run's snapshot, carried values included."""
     validating: str = ""
     """One sign for each of its nodes: up (+), down (-) or not reported (?)."""
+    publishing: str = ""
+    """The same for whether each publishes history. With both, its live figures are found again."""
     judged: bool = False
     """Whether any run has been judged. If not, the next is a first run."""
     anchors: list[str] = field(default_factory=list)
@@ -163,6 +165,7 @@ class AlertState:
         snapshot, result = observation.snapshot.without_watchers(), observation.result
         self.previous = address
         self.validating = "".join(_SIGNS[node.validating] for node in snapshot.nodes)
+        self.publishing = "".join(_SIGNS[node.publishes_history] for node in snapshot.nodes)
         count = len(snapshot.quorum_sets)
         self.censuses = [
             *(
@@ -181,8 +184,12 @@ class AlertState:
 
     def with_states(self, previous: Snapshot) -> Snapshot:
         """Put back who was validating, which a kept snapshot leaves out."""
-        states = zip(previous.nodes, self.validating, strict=True)
-        nodes = tuple(replace(node, validating=_STATES[sign]) for node, sign in states)
+        # An older release leaves `publishing` out.
+        publishing = self.publishing or "?" * len(self.validating)
+        nodes = tuple(
+            replace(node, validating=_STATES[up], publishes_history=_STATES[publishes])
+            for node, up, publishes in zip(previous.nodes, self.validating, publishing, strict=True)
+        )
         return replace(previous, nodes=nodes)
 
     def recent_peaks(self, time: datetime) -> list[Peak]:
