@@ -19,19 +19,10 @@ from fbasmon.model.networks import PASSPHRASES
 from fbasmon.report.dates import day
 from fbasmon.report.directory import Build, File, building
 from fbasmon.report.doubts import verified
-from fbasmon.report.exports import downloads, feed, metrics, status
+from fbasmon.report.exports import downloads, metrics, status
 from fbasmon.report.latest import Latest, read_latest
 from fbasmon.report.milestones import Milestones
-from fbasmon.report.pages import (
-    centrality,
-    explorer,
-    graph,
-    hosting,
-    overview,
-    profiles,
-    resilience,
-)
-from fbasmon.report.pages import history as history_page
+from fbasmon.report.pages import overview
 from fbasmon.report.renderer import Identity, Renderer, stamp
 from fbasmon.report.view import View
 from fbasmon.settings import Settings
@@ -107,6 +98,11 @@ def _identity(settings: Settings, history: History) -> Identity:
 def _network_files(
     renderer: Renderer, view: View, milestones: Milestones, advice: Advice | None
 ) -> Iterator[File]:
+    # A quiet run builds none of these.
+    from fbasmon.report.exports import feed
+    from fbasmon.report.pages import centrality, explorer, graph, hosting, profiles, resilience
+    from fbasmon.report.pages import history as history_page
+
     yield hosting.page(renderer, view, milestones.summaries, advice)
     yield centrality.page(renderer, view, milestones)
     yield resilience.page(renderer, view)

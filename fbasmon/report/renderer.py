@@ -10,6 +10,7 @@ from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 
+import jinja2
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup
@@ -20,6 +21,7 @@ from fbasmon.model.result import MEASURES
 from fbasmon.naming.glossary import MEASURE_TEXTS, TERMS, VERDICT_TEXTS
 from fbasmon.naming.margins import VERBS, noun
 from fbasmon.naming.phrases import chance
+from fbasmon.report.compiled import compiled_templates
 from fbasmon.report.dates import day, moment
 from fbasmon.report.directory import File
 from fbasmon.report.doubts import Notice
@@ -122,6 +124,7 @@ class _Theme:
         sources += sorted(TEMPLATES.glob("pages/*.html"))
         code = hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()
         self.stamp = stamp(__version__, code, self.paths)
+        self.environment.bytecode_cache = compiled_templates(stamp(code, jinja2.__version__))
 
 
 _theme = cache(_Theme)
