@@ -1,7 +1,7 @@
 """Radar's and Stellarbeat's node lists in every layout since 2018, and crawls that copy them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from fbasmon.model.snapshot import DataWarning, Node, QuorumSet, Snapshot
@@ -19,6 +19,9 @@ _UNKNOWN = QuorumSet(2**53 - 1)
 _PREFIXES = ("radar_", "sb_")
 _LIKE_A_QUORUM_SET = re.compile(r"(?i)[a-z_-]{0,20}(q(uorum)?[_-]?(set|slice)s?|quorum)")
 _LIKE_MEMBERS = re.compile(r"(?i)[a-z_-]{0,20}(sets|members|validators|nodes|inner)")
+
+_Seen = dict[Hashable, QuorumSet]
+"""Quorum sets by their level and text. Most recur, and one object for each speeds up all uses."""
 
 _KEYLESS = DataWarning(
     "keyless-entry", "Entries that have a quorum set but no public key are left out."
@@ -54,14 +57,16 @@ def _read_entries(items: Sequence[object]) -> Snapshot:
     if keyless and not keyed:
         raise _not_nodes(keyless[0])
     by_code = has_country_codes([fields for _, fields in keyed])
+    seen: _Seen = {}
     entries = (
         Entry(
-            read_node(key, _known_quorum_set(fields), fields, by_code), fields.time("dateUpdated")
+            read_node(key, _known_quorum_set(fields, seen), fields, by_code),
+            fields.time("dateUpdated"),
         )
         for key, fields in keyed
     )
     # A crawler lists addresses that never answered by the thousand; they say nothing about trust.
-    lost = any(_known_quorum_set(fields) for fields in keyless)
+    lost = any(_known_quorum_set(fields, seen) for fields in keyless)
     snapshot = assemble(entries, [_KEYLESS] if lost else [], advice=_misnamed(keyed))
     return with_waiting(snapshot, keyed)
 
@@ -122,16 +127,22 @@ def _location(fields: Fields, name: str) -> str | None:
     return fields.child("geoData").text(name) or fields.text(name)
 
 
-def _known_quorum_set(node: Fields) -> QuorumSet | None:
+def _known_quorum_set(node: Fields, seen: _Seen) -> QuorumSet | None:
     fields = node.child("quorumSet")
     if not fields.values:
         return None
-    quorum_set = _quorum_set(fields, 1)
+    quorum_set = _quorum_set(fields, 1, seen)
     return None if quorum_set == _UNKNOWN else quorum_set
 
 
-def _quorum_set(fields: Fields, level: int) -> QuorumSet:
+def _quorum_set(fields: Fields, level: int, seen: _Seen) -> QuorumSet:
     limits.check_depth(level, fields.owner)
+    try:
+        written: Hashable = level, repr(fields.values)
+    except RecursionError:  # reading on names the level, or passes over the field
+        written = object()
+    if known := seen.get(written):
+        return known
     # To pass over members under another name would give the figures of another network.
     for name in sorted(fields.values.keys() - {"threshold", "validators", "innerQuorumSets"}):
         if (
@@ -140,11 +151,12 @@ def _quorum_set(fields: Fields, level: int) -> QuorumSet:
             and _LIKE_MEMBERS.fullmatch(name)
         ):
             raise fields.error(name, "must be called validators or innerQuorumSets")
-    return QuorumSet(
+    seen[written] = QuorumSet(
         fields.integer("threshold"),
         tuple(fields.strings("validators")),
-        tuple(_quorum_set(inner, level + 1) for inner in fields.children("innerQuorumSets")),
+        tuple(_quorum_set(inner, level + 1, seen) for inner in fields.children("innerQuorumSets")),
     )
+    return seen[written]
 
 
 def _not_nodes(first: Fields) -> SourceError:
