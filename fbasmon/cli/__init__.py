@@ -3,7 +3,7 @@
 import gc
 import sys
 
-_OBJECTS_PER_COLLECTION = 100_000  # loading makes many, and none of them is garbage
+_OBJECTS_PER_COLLECTION = 300_000  # loading makes many, and none of them is garbage
 
 
 def main() -> None:

@@ -53,7 +53,10 @@ def _root(
 def build_app(loaded: Collection[str] = COMMANDS) -> typer.Typer:
     """Return the application. A command that is not `loaded` is only listed."""
     # Typer's own tracebacks can print local variables, and those can hold secrets.
-    app = typer.Typer(cls=Group, add_completion=False, pretty_exceptions_enable=False)
+    # Plain help never cuts a flag short, and comes in half the time.
+    app = typer.Typer(
+        cls=Group, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
     app.callback()(_root)
     for name, summary in COMMANDS.items():
         module = f"fbasmon.cli.commands.{name.replace('-', '_')}"

@@ -7,7 +7,6 @@ import typer
 
 from fbasmon.cli import options
 from fbasmon.cli.output import progress
-from fbasmon.cli.output.result import print_result
 from fbasmon.cli.output.warnings import warn
 from fbasmon.cli.source import load_sources
 from fbasmon.engine import analyze
@@ -66,4 +65,6 @@ def command(
     if as_json:
         options.print_json(result)
     else:
+        from fbasmon.cli.output.result import print_result
+
         print_result(snapshot, result, settings.watch_list)
