@@ -7,16 +7,19 @@ from aiosmtpd.controller import Controller
 
 
 class SmtpServer:
-    """Use it in a `with` block. `url` is an Apprise URL; `refusing` makes it turn mail away."""
+    """Use it in a `with` block. `url` is an Apprise URL; `refusing` makes it turn mail away.
 
-    def __init__(self):
+    Other options are aiosmtpd's.
+    """
+
+    def __init__(self, **options):
         self.messages = []
         self.refusing = False
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             port = probe.getsockname()[1]
         self._controller = Controller(
-            self, hostname="127.0.0.1", port=port, server_hostname="mail.example", ready_timeout=30
+            self, "127.0.0.1", port, server_hostname="mail.example", ready_timeout=30, **options
         )
         self.url = f"mailto://127.0.0.1:{port}?from=monitor@fbasmon.example&to=ops@fbasmon.example"
 

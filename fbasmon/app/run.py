@@ -102,6 +102,7 @@ class _Run:
 
     def _note_failed_fetch(self, error: FetchError) -> Outcome:
         with self._store.locked() as store:
+            store.follow(store.network)  # an incident is closed under the id that opened it
             state = MonitorState(store, self._settings)
             found = resuming.no_fetch(state.alerts, error, self._now(), self._settings)
             return self._note(state, found).failing(str(error))

@@ -141,7 +141,8 @@ class MonitorState:
 
     def deliver(self, time: datetime) -> tuple[str, ...]:
         """Send each target what it is owed, and return the failures."""
-        delivery = notify.deliver(self._document.outbox, self._settings, time=time)
+        owed = self._document.outbox
+        delivery = notify.deliver(owed, self._settings, time=time, monitor=self._store.id)
         self._document.outbox = delivery.outbox
         self._save()
         return delivery.failures

@@ -1,16 +1,14 @@
 """Sending each target what it is owed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 
-from fbasmon.notify.message import Message
 from fbasmon.notify.notice import Notice
-from fbasmon.notify.outbox import Backlog, Outbox
+from fbasmon.notify.outbox import Backlog, Outbox, stamp
 from fbasmon.settings import Settings
 from fbasmon.settings.masking import mask_secret
-from fbasmon.util.deadline import attempt_all
 from fbasmon.util.errors import UsageError
 
 
@@ -40,45 +38,42 @@ def check_targets(urls: Sequence[str]) -> None:
             raise UsageError(f"{_label(url, urls)} is not a valid Apprise URL. {advice}") from None
 
 
-def deliver(outbox: Outbox, settings: Settings, *, time: datetime) -> Delivery:
-    """Send each target one message with all that `enqueue` has left it owed."""
+def deliver(
+    outbox: Outbox, settings: Settings, *, time: datetime, monitor: str | None = None
+) -> Delivery:
+    """Send each target all that `enqueue` has left it owed.
+
+    `monitor` keeps our incidents apart from those of another at the same paging service.
+    """
     owed = dict(outbox.backlogs)
-    messages = {
-        url: Message(backlog, settings, time)
+    if not owed:
+        return Delivery(outbox)
+    from fbasmon.notify.sending import Sending
+
+    monitor = monitor or f"{settings.passphrase or settings.network} {settings.title or ''}"
+    sendings = {
+        url: Sending(url, backlog, settings, time, monitor, partial(outbox.identify_recipient, url))
         for url in settings.notify
-        if owed and (backlog := owed.get(outbox.identify(url)))
+        if (backlog := owed.get(outbox.identify(url)))
     }
     failures = []
-    for url, failure in _send(messages).items():
+    for url, sending in sendings.items():
+        owed[outbox.identify(url)], failure = sending.finish()
         if failure:
             label = _label(url, settings.notify)
             failures.append(f"{label} failed: {failure}. The next run tries again.")
-        else:
-            del owed[outbox.identify(url)]
-    return Delivery(outbox.holding(owed), tuple(failures))
+    left = {target: backlog for target, backlog in owed.items() if backlog.notices}
+    return Delivery(outbox.holding(left), tuple(failures))
 
 
 def send_test(settings: Settings, time: datetime) -> dict[str, str | None]:
     """Send a test to every target. Return each one's printable name, and why it failed."""
+    from fbasmon.notify.sending import Sending
+
     words = f"This is a test. Alerts from {settings.notify_level} up will arrive here."
-    notice = Notice(time.isoformat(timespec="seconds"), None, "test", "info", "raised", words)
-    outcomes = _send(dict.fromkeys(settings.notify, Message(Backlog([notice]), settings, time)))
-    return {_label(url, settings.notify): failure for url, failure in outcomes.items()}
-
-
-def _send(messages: Mapping[str, Message]) -> dict[str, str | None]:
-    if not messages:
-        return {}
-    from fbasmon.notify.target import Target
-
-    failures: dict[str, str | None] = dict.fromkeys(messages)
-    attempts = {}
-    for url, message in messages.items():
-        try:
-            attempts[url] = partial(Target(url).send, message)
-        except ValueError as error:
-            failures[url] = str(error)
-    return failures | dict(zip(attempts, attempt_all(list(attempts.values())), strict=True))
+    backlog = Backlog([Notice(stamp(time), None, "test", "info", "raised", words, is_open=False)])
+    sendings = {url: Sending(url, backlog, settings, time, "test") for url in settings.notify}
+    return {_label(url, settings.notify): sending.finish()[1] for url, sending in sendings.items()}
 
 
 def _label(url: str, urls: Sequence[str]) -> str:

@@ -1,7 +1,7 @@
 """An alert on its way to a target."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from fbasmon.model.events import Alert, Severity, by_urgency
@@ -18,6 +18,22 @@ class Notice:
     severity: Severity
     state: Literal["raised", "resolved"]
     message: str
+    condition: str | None = None
+    is_open: bool | None = None
+    """As in `AlertMessage`. `None` in an outbox that is older than these two fields."""
+    received: tuple[str, ...] = field(default=(), compare=False)
+    """Those of the target's recipients that have it already, by their hashes."""
+
+    @property
+    def incident(self) -> str:
+        """What it shares with its alarm or its end. The one-offs of a run share one too."""
+        is_one_off = self.is_open is False and self.state == "raised"
+        return self.condition or (self.time if is_one_off else self.rule)
+
+    @property
+    def closes(self) -> bool:
+        """Whether its condition is over, which need not be good news."""
+        return not self.is_open if self.condition else self.state == "resolved"
 
 
 def label(alert: Alert | Notice) -> str:
@@ -30,6 +46,6 @@ def in_reading_order(notices: Sequence[Notice]) -> list[Notice]:
 
     Within each, the more severe come first, and then the newer.
     """
-    recovery = {notice.rule: notice.time for notice in notices if notice.state == "resolved"}
+    end = {notice.incident: notice.time for notice in notices if notice.closes}
     urgent = by_urgency(sorted(notices, key=lambda notice: notice.time, reverse=True))
-    return sorted(urgent, key=lambda notice: notice.time < recovery.get(notice.rule, ""))
+    return sorted(urgent, key=lambda notice: notice.time < end.get(notice.incident, ""))

@@ -5,16 +5,17 @@ a target goes by a slow, salted hash of its URL, and only while it is owed somet
 """
 
 import hashlib
+import hmac
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
 from msgspec import Struct
 
-from fbasmon.model.events import Alert, reaches
+from fbasmon.model.events import Alert, AlertMessage, Severity, reaches
 from fbasmon.notify.notice import Notice, in_reading_order
 from fbasmon.settings import Settings
 
@@ -34,7 +35,9 @@ class Backlog:
     def add(self, notices: Sequence[Notice]) -> None:
         """Add notices, and keep only the most urgent if there are too many."""
         everything = list(dict.fromkeys([*self.notices, *notices]))
-        kept = set(in_reading_order(everything)[:MOST_NOTICES])
+        # What one dead recipient is owed must not crowd out what nobody has heard yet.
+        ranked = sorted(in_reading_order(everything), key=lambda notice: bool(notice.received))
+        kept = set(ranked[:MOST_NOTICES])
         self.notices = [notice for notice in everything if notice in kept]
         self.dropped += len(everything) - len(kept)
 
@@ -51,7 +54,12 @@ class Outbox(Struct, omit_defaults=True):
 
     def identify(self, url: str) -> str:
         """The key of a target in `backlogs`."""
-        return _hash(url, self.salt)
+        return _hash(url, self.salt)[:12].hex()
+
+    def identify_recipient(self, url: str, recipient: str) -> str:
+        """The entry for a channel or an address in `Notice.received`."""
+        # The half of the hash that is never stored keeps a guess at either secret slow.
+        return hmac.digest(_hash(url, self.salt)[32:], recipient.encode(), "sha256")[:6].hex()
 
 
 def enqueue(
@@ -63,11 +71,7 @@ def enqueue(
     page: str | None,
 ) -> Outbox:
     """Return the outbox with these alerts owed to every target. Nothing is sent."""
-    notices = [
-        Notice(_stamp(time), page, alert.rule, alert.severity, alert.state, alert.message)
-        for alert in alerts
-        if reaches(alert.severity, settings.notify_level)
-    ]
+    notices = list(_notices(alerts, settings.notify_level, stamp(time), page))
     if not notices and not outbox.backlogs:
         return outbox
     box = Outbox(outbox.salt or secrets.token_hex(16), deepcopy(outbox.backlogs))
@@ -84,11 +88,29 @@ def enqueue(
     return box.holding(box.backlogs)
 
 
-def _stamp(time: datetime) -> str:
+def _notices(
+    alerts: Sequence[Alert], level: Severity, time: str, page: str | None
+) -> Iterator[Notice]:
+    alarms = [a for a in alerts if isinstance(a, AlertMessage) and a.state == "raised"]
+    unheard = {alarm.condition for alarm in alarms if alarm.is_open}.difference(
+        alarm.condition for alarm in alarms if reaches(alarm.severity, level)
+    )
+    for alert in alerts:
+        if reaches(alert.severity, level):
+            notice = Notice(time, page, alert.rule, alert.severity, alert.state, alert.message)
+            if isinstance(alert, AlertMessage):
+                # An alarm below the level keeps nothing open, as its end will not be sent either.
+                is_open = alert.is_open and alert.condition not in unheard
+                notice = replace(notice, condition=alert.condition, is_open=is_open)
+            yield notice
+
+
+def stamp(time: datetime) -> str:
+    """Return a time as a notice holds it."""
     return time.astimezone(UTC).isoformat(timespec="seconds")
 
 
 @lru_cache(maxsize=256)
-def _hash(url: str, salt: str) -> str:
+def _hash(url: str, salt: str) -> bytes:
     secret = url.encode(errors="backslashreplace")
-    return hashlib.scrypt(secret, salt=salt.encode(), n=2**15, r=8, p=1, maxmem=2**26).hex()[:24]
+    return hashlib.scrypt(secret, salt=salt.encode(), n=2**15, r=8, p=1, maxmem=2**26)

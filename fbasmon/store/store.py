@@ -125,10 +125,10 @@ class Store:
         """What tells this store from others, or `None` if it began without such a thing."""
         return self.state(_IDENTITY, _Identity).id
 
-    def follow(self, network: str) -> None:
-        """Record the network's passphrase. A store with no past gets its id too."""
+    def follow(self, network: str | None) -> None:
+        """Record the network's passphrase, if known. A store with no past gets its id too."""
         known = self.state(_IDENTITY, _Identity)
-        is_new = not (known.network or self._documents.names(RUNS))
+        is_new = not (known.id or known.network or self._documents.names(RUNS))
         self.save_state(_IDENTITY, _Identity(network, token_hex(8) if is_new else known.id))
 
     def future_runs(self) -> Sequence[Run]:

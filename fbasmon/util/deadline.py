@@ -32,10 +32,11 @@ def attempt_all(attempts: Sequence[Callable[[], str | None]]) -> list[str | None
     """Return why each attempt failed, or `None` where it did not."""
     futures = [start(attempt) for attempt in attempts]
     wait(futures, SECONDS)
-    return [_failure(future) for future in futures]
+    return [failure(future) for future in futures]
 
 
-def _failure(future: Future[str | None]) -> str | None:
+def failure(future: Future[str | None]) -> str | None:
+    """Return why an attempt whose time is up has failed, or `None` if it has not."""
     if not future.done():
         return f"no answer within {SECONDS:g} s"
     # Only the type, since a library's message tends to quote the URL.

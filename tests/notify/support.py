@@ -3,14 +3,18 @@
 import json
 from datetime import UTC, datetime, timedelta
 
-from fbasmon.model.events import Alert
+from fbasmon.model.events import AlertMessage
 from fbasmon.notify import Outbox, deliver, enqueue
 from fbasmon.settings import Settings
 from fbasmon.util.codec import from_json, to_json
 
 START = datetime(2026, 1, 5, 12, tzinfo=UTC)
-ALARM = Alert("halted", "critical", "raised", "No quorum: org1.example is down.")
-RECOVERY = Alert("halted", "critical", "resolved", "There is a quorum again.")
+ALARM = AlertMessage(
+    "halted", "critical", "raised", "No quorum: org1.example is down.", (), None, "halted", True
+)
+RECOVERY = AlertMessage(
+    "halted", "critical", "resolved", "There is a quorum again.", condition="halted"
+)
 
 
 def webhook(server, path="/hook"):
