@@ -22,6 +22,7 @@ from fbasmon.settings import Settings
 MOST_NOTICES = 100
 # One run without the variable, say by hand, must not cancel what a target is owed.
 KEPT_WHEN_UNLISTED = timedelta(days=30)
+_COST = 2**15
 
 
 @dataclass
@@ -113,4 +114,4 @@ def stamp(time: datetime) -> str:
 @lru_cache(maxsize=256)
 def _hash(url: str, salt: str) -> bytes:
     secret = url.encode(errors="backslashreplace")
-    return hashlib.scrypt(secret, salt=salt.encode(), n=2**15, r=8, p=1, maxmem=2**26)
+    return hashlib.scrypt(secret, salt=salt.encode(), n=_COST, r=8, p=1, maxmem=2**26)

@@ -64,7 +64,7 @@ def test_working_targets_get_each_message_once_while_others_fail_or_hang():
     titles = ["fbasmon: halted (critical)", "fbasmon: halted (resolved)"]
     assert [request.json["title"] for request in good.requests] == titles
     assert [message["Subject"] for message in mail.messages] == titles
-    assert [len(each) for each in failures] == [0, 2, 2, 2, 2]
+    assert [len(lines) for lines in failures] == [0, 2, 2, 2, 2]
     assert failures[1] == (
         "Notification target 1 (json://***) failed: no connection or no answer. "
         "The next run tries again.",
@@ -200,6 +200,12 @@ def test_a_url_that_apprise_cannot_use_is_refused_by_its_position(server, url, a
         check_targets([webhook(server), url])
 
     assert "hunter2" not in str(refusal.value)
+
+
+def test_a_target_keeps_the_name_that_stores_know_it_by(monkeypatch):
+    monkeypatch.undo()
+
+    assert Outbox("5a17").identify("json://127.0.0.1/hook") == "713dee0dffa7ae74d5fc02a5"
 
 
 def test_an_unusable_url_stops_no_other_target(server):

@@ -4,6 +4,7 @@ import json
 import sys
 from dataclasses import replace
 from datetime import timedelta
+from uuid import NAMESPACE_URL, uuid5
 
 import pytest
 from apprise import Apprise
@@ -39,14 +40,17 @@ def by_alias(request):
 # Each URL, and how to read from a request which incident it names and whether it closes it.
 SERVICES = {
     "FireHydrant": ("firehydrant://token", fields("idempotency_key", "status", "CLOSED")),
-    "GoAlert": ("goalert://HOST/token", fields("dedup", "action", "close")),
+    "GoAlert": (
+        f"goalert://HOST/{uuid5(NAMESPACE_URL, 'key')}",
+        fields("dedup", "action", "close"),
+    ),
     "ilert": ("ilert://token", fields("alertKey", "eventType", "RESOLVE")),
     "incident.io": ("incidentio://A1/token", fields("deduplication_key", "status", "resolved")),
     "Jira": ("jira://token", by_alias),
     "Opsgenie": ("opsgenie://token", by_alias),
     "OpsiMate": ("opsimate://token@HOST", fields("id", "status", "resolved")),
     "Pager Duty": ("pagerduty://key@token", fields("dedup_key", "event_action", "resolve")),
-    "PagerTree": ("pagertree://int_token", fields("id", "event_type", "resolve")),
+    "PagerTree": ("pagertree://int_abcdefgh", fields("id", "event_type", "resolve")),
     "SIGNL4": ("signl4://token?status=new", fields("X-S4-ExternalID", "X-S4-Status", "resolved")),
     "Splunk On-Call": ("splunk://route@token", fields("entity_id", "message_type", "RECOVERY")),
     "Squadcast": ("squadcast://token", fields("event_id", "status", "resolve")),

@@ -53,11 +53,11 @@ def test_pauses_between_channels_may_add_up_to_more_than_the_deadline(slack, mon
 def test_a_target_that_is_cut_short_goes_on_where_it_stopped(slack, monkeypatch):
     monitor = Monitor(slack.url)
     with monkeypatch.context() as slow:
-        slow.setattr(sending, "MOST_SECONDS", 1)
-        slow.setattr(slack.plugin, "throttle", hang_after(5))
+        slow.setattr(sending, "MOST_SECONDS", 2)
+        slow.setattr(slack.plugin, "throttle", hang_after(3))
         [failure] = monitor.run(ALARM)
 
-    assert "not finished in 1 s" in failure
+    assert "not finished in 2 s" in failure
     assert not monitor.run()
     assert [len(heard) for heard in slack.heard.values()] == [1] * 12
 
