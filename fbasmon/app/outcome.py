@@ -7,7 +7,7 @@ from typing import Self
 
 from fbasmon.alerts import Assessment
 from fbasmon.model.events import Alert, Change
-from fbasmon.model.history import Observation, OpenAlert, Run
+from fbasmon.model.history import Observation, OpenAlert, Run, RunDetails
 from fbasmon.model.verification import Fetched, Verification
 
 
@@ -20,7 +20,10 @@ class Outcome:
     changes: tuple[Change, ...] = ()
     alerts: tuple[Alert, ...] = ()
     open_alerts: tuple[OpenAlert, ...] = ()
-    verification: Verification = field(default_factory=Verification)
+    details: RunDetails = field(default_factory=RunDetails)
+    """Where the snapshot came from, and what was wrong with it."""
+    blind: str | None = None
+    """Why it has not seen the network as it is, as a clause. A failure says it better."""
     is_past: bool = False
     """The store has later runs, so this one's changes went into the history and no further."""
     is_news: bool = True
@@ -40,8 +43,13 @@ class Outcome:
             assessment.changes,
             assessment.alerts,
             assessment.open_alerts,
-            fetched.verification,
+            replace(RunDetails.of(fetched), carried=assessment.carried),
         )
+
+    @property
+    def verification(self) -> Verification:
+        """How far signatures bear the run out."""
+        return self.details.verification
 
     @property
     def time(self) -> datetime | None:

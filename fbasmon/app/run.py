@@ -19,7 +19,7 @@ from fbasmon.app.state import MonitorState
 from fbasmon.diff.changes import find_changes
 from fbasmon.engine.cache import Progress, ResultCache
 from fbasmon.model.figures import top_tier_or_core
-from fbasmon.model.history import OpenAlert
+from fbasmon.model.history import OpenAlert, RunDetails
 from fbasmon.model.result import Result
 from fbasmon.model.verification import Fetched, FetchError
 from fbasmon.settings import Settings
@@ -63,12 +63,13 @@ class _Run:
             outcome = outcome.failing(*state.deliver(outcome.time or self._now()))
 
         warnings = doubts(outcome, settings, store, self._time)
+        blind = why_no_heartbeat(outcome, state.alerts, settings, self._time)
         if settings.heartbeat and not outcome.failures:
-            if reason := why_no_heartbeat(outcome, state.alerts, settings, self._time):
-                warnings.append(f"No heartbeat was sent, since {reason}.")
+            if blind:
+                warnings.append(f"No heartbeat was sent, since {blind}.")
             else:
                 outcome = outcome.failing(notify.heartbeat(settings.heartbeat))
-        return replace(outcome, warnings=tuple(warnings))
+        return replace(outcome, warnings=tuple(warnings), blind=blind)
 
     def _take(self, fetched: Fetched) -> Outcome:
         """Judge and store a snapshot of the present, or put an older one into the history."""
@@ -129,7 +130,7 @@ class _Run:
             outcome,
             observation=store.observation(stored),
             changes=store.details(stored).changes,
-            verification=fetched.verification,
+            details=RunDetails.of(fetched),
             is_past=True,
             is_news=True,
         )

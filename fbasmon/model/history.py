@@ -71,6 +71,12 @@ class OpenAlert:
     since: datetime
 
 
+def still_open(open_alerts: Sequence[OpenAlert], alerts: Sequence[Alert]) -> list[OpenAlert]:
+    """Return those that a run's alerts do not raise. A new one may be worded in two ways."""
+    new = {(alert.rule, alert.keys) for alert in alerts if alert.state == "raised"}
+    return [held for held in open_alerts if (held.alert.rule, held.alert.keys) not in new]
+
+
 class SnapshotStore(Protocol):
     """Where the networks that later runs are compared with are kept."""
 

@@ -2,25 +2,39 @@
 
 import logging
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
-from typing import Literal
 
-from fbasmon.model.events import SEVERITIES, Alert, Change
-from fbasmon.model.groups import GROUPINGS
-from fbasmon.model.history import Observation, OpenAlert
-from fbasmon.model.result import MarginPair, Result
+from fbasmon.model.events import Alert, Change, highest
+from fbasmon.model.figures import KINDS, UNITS, margin_size
+from fbasmon.model.history import Observation, OpenAlert, still_open
+from fbasmon.model.result import Result
+from fbasmon.model.verification import Verification
+from fbasmon.naming import margins
+from fbasmon.naming.names import Names
+from fbasmon.naming.verification import LABELS, describe
 from fbasmon.notify.markup import defuse, escape_markdown
 from fbasmon.notify.notice import label
 from fbasmon.util.text import plain
 
-# GitHub drops a summary above 1 MiB. Four lists of this size stay below it in any script.
+# GitHub drops a summary above 1 MiB. Five lists of this size stay below it in any script.
 _MOST_ITEMS = 50
 _LONGEST_ITEM = 1000
 
-_Kind = Literal["blocking", "splitting"]
-_KINDS: tuple[_Kind, ...] = ("blocking", "splitting")
 _log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Sight:
+    """How far a run can be believed."""
+
+    verification: Verification = field(default_factory=Verification)
+    blind: str | None = None
+    """Why it has not seen the network as it is, as a clause."""
+    doubts: Mapping[str, str] = field(default_factory=dict)
+    """Sentences, by the name of their rule."""
 
 
 def report(
@@ -29,10 +43,13 @@ def report(
     alerts: Sequence[Alert],
     open_alerts: Sequence[OpenAlert],
     failure: str | None,
+    sight: Sight | None = None,
 ) -> None:
     """Add to the files that the runner names. Elsewhere, do nothing."""
-    _append("GITHUB_STEP_SUMMARY", _summary(observation, changes, alerts, open_alerts, failure))
-    _append("GITHUB_OUTPUT", _outputs(observation, changes, alerts, open_alerts))
+    sight = sight or Sight()
+    events = _events(observation, changes, alerts, open_alerts)
+    _append("GITHUB_STEP_SUMMARY", chain(_state(observation, failure, sight), events))
+    _append("GITHUB_OUTPUT", _outputs(observation, changes, alerts, open_alerts, sight))
 
 
 def _append(variable: str, lines: Iterator[str]) -> None:
@@ -51,35 +68,59 @@ def _outputs(
     changes: Sequence[Change],
     alerts: Sequence[Alert],
     open_alerts: Sequence[OpenAlert],
+    sight: Sight,
 ) -> Iterator[str]:
     """Only numbers and fixed words, since a later step may paste an output into a script."""
     raised = [alert for alert in alerts if alert.state == "raised"]
     severities = [alert.severity for alert in (*raised, *(item.alert for item in open_alerts))]
     yield f"verdict={observation.result['verdict'] if observation else 'unknown'}"
-    yield f"severity={max(severities, key=SEVERITIES.index) if severities else 'none'}"
+    yield f"severity={highest(severities) if severities else 'none'}"
     yield f"alerts={len(raised)}"
     yield f"open-alerts={len(open_alerts)}"
     yield f"changes={len(changes)}"
-    pair = observation.result["margins"]["organizations"] if observation else None
-    for kind in _KINDS:
-        margin = pair[kind] if pair else None
-        size = margin["size"] if margin else None
+    for kind in KINDS:
+        size = margin_size(observation.result, "organizations", kind).value if observation else None
         yield f"{kind}-organizations={'' if size is None else size}"
+    yield f"blind={'true' if sight.blind or not observation else 'false'}"
+    yield f"doubts={' '.join(sight.doubts)}"
+    yield f"verification={sight.verification.status if observation else 'unavailable'}"
 
 
-def _summary(
+def _state(observation: Observation | None, failure: str | None, sight: Sight) -> Iterator[str]:
+    yield "## fbasmon\n"
+    if failure:
+        yield f"**The run failed.** {_text(failure)}\n"
+    if not observation:
+        return
+    if sight.blind:
+        yield f"**This is no all-clear**, since {_text(sight.blind)}.\n"
+    result, verification = observation.result, sight.verification
+    yield f"Verdict: **{result['verdict']}**\n"
+    signatures = describe(verification, Names(observation.snapshot))
+    yield f"{LABELS[verification.status]}. {_text(signatures)}\n"
+    yield from _margins(result)
+    doubts = [f"**{rule}**: {_text(why)}" for rule, why in sight.doubts.items()]
+    yield from _section("Doubts", doubts)
+    missing = [f"{_text(gap['what'])}: {_text(gap['why'])}" for gap in result["missing"]]
+    yield from _section("Missing", missing)
+
+
+def _margins(result: Result) -> Iterator[str]:
+    yield "| The fewest | that can halt the network | that can split it |"
+    yield "|---|--:|--:|"
+    for unit in UNITS:
+        cells = (margins.cell(margin_size(result, unit, kind)) for kind in KINDS)
+        yield f"| {margins.noun(unit)} | {' | '.join(cells)} |"
+    yield ""
+
+
+def _events(
     observation: Observation | None,
     changes: Sequence[Change],
     alerts: Sequence[Alert],
     open_alerts: Sequence[OpenAlert],
-    failure: str | None,
 ) -> Iterator[str]:
-    yield "## fbasmon\n"
-    if failure:
-        yield f"**The run failed.** {_text(failure)}\n"
-    if observation:
-        yield from _figures(observation.result)
-    older = [item for item in open_alerts if item.alert not in alerts]
+    older = still_open(open_alerts, alerts)
     yield from _section("Alerts", [_alert(alert) for alert in alerts])
     yield from _section(
         "Still open",
@@ -88,28 +129,6 @@ def _summary(
     yield from _section("Changes", [f"**{_text(c.kind)}**: {_text(c.message)}" for c in changes])
     if observation and not changes and not alerts:
         yield "No changes and no new alerts."
-
-
-def _figures(result: Result) -> Iterator[str]:
-    yield f"Verdict: **{result['verdict']}**\n"
-    yield "| The fewest | that can halt the network | that can split it |"
-    yield "|---|--:|--:|"
-    margins = result["margins"]
-    for unit, pair in [("nodes", margins["nodes"]), *((by, margins[by]) for by in GROUPINGS)]:
-        cells = [unit.replace("isps", "ISPs"), *(_margin(pair, kind) for kind in _KINDS)]
-        yield f"| {' | '.join(cells)} |"
-    yield ""
-    missing = [f"{_text(gap['what'])}: {_text(gap['why'])}" for gap in result["missing"]]
-    yield from _section("Missing", missing)
-
-
-def _margin(pair: MarginPair | None, kind: _Kind) -> str:
-    margin = pair[kind] if pair else None
-    if margin is None:
-        return "unknown"
-    if margin["size"] is None:
-        return "none can"
-    return f"at most {margin['size']}" if margin["at_most"] else str(margin["size"])
 
 
 def _section(heading: str, items: Sequence[str]) -> Iterator[str]:

@@ -7,6 +7,7 @@ from typing import Literal
 from fbasmon.model.events import Alert, reaches
 from fbasmon.model.figures import has_essentials
 from fbasmon.model.history import RunDetails
+from fbasmon.model.result import Result
 from fbasmon.model.verification import Status
 from fbasmon.naming.verification import LABELS, describe
 from fbasmon.report.dates import day
@@ -46,7 +47,7 @@ class Notice:
 
 
 def doubts(
-    view: View, details: RunDetails, open_alerts: Iterable[Alert] = (), stale: str | None = None
+    result: Result, details: RunDetails, open_alerts: Iterable[Alert] = (), stale: str | None = None
 ) -> dict[str, Notice]:
     """Return the run's doubts by rule. They rest on the run itself, so a muted rule hides none."""
     raised = [alert for alert in details.alerts if alert.state == "raised"]
@@ -71,7 +72,7 @@ def doubts(
     if details.carried:
         lost = plural(len(details.carried), "node")
         found.setdefault("data-gap", f"The last known values stand in for {lost}.")
-    if not has_essentials(view.result):
+    if not has_essentials(result):
         found["analysis-incomplete"] = "The verdict or a margin could not be computed."
     return {rule: Notice(*DOUBTS[rule], found[rule]) for rule in DOUBTS if rule in found}
 

@@ -45,7 +45,8 @@ class Latest:
             stale = "The newest run is damaged in the store, so this is an earlier one."
         elif self.outdated:
             stale = f"It last updated a validator on {day(self.outdated)}."
-        return doubts(self.view, self.details, (item.alert for item in self.open_alerts), stale)
+        standing = (item.alert for item in self.open_alerts)
+        return doubts(self.view.result, self.details, standing, stale)
 
     @cached_property
     def judgement(self) -> Judgement:

@@ -68,7 +68,7 @@ class Milestones:
                 self.damaged.append(run)
                 return
             summary = self._summaries[run] = summarize(run, view, details)
-            found = doubts(view, details)
+            found = doubts(view.result, details)
             page = self._renderer.showing(verified(view, details)).page(
                 path,
                 "run.html",

@@ -1,13 +1,14 @@
 from copy import deepcopy
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
 from markdown_it import MarkdownIt
 
-from fbasmon.engine import analyze
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.history import Observation, OpenAlert
 from fbasmon.model.options import Options
+from fbasmon.model.verification import ArchiveReport, Verification
 from fbasmon.notify import github
 from tests.support import tier
 
@@ -15,18 +16,20 @@ SINCE = datetime(2026, 1, 5, tzinfo=UTC)
 
 
 @pytest.fixture(scope="module")
-def observation():
-    return Observation(tier(), analyze(tier(), Options(depth="margins")))
+def observation(cache):
+    return Observation(tier(), cache.analyze(tier(), Options(depth="margins")))
 
 
 @pytest.fixture
 def report(tmp_path, monkeypatch):
-    def summary_and_outputs(observation, changes=(), alerts=(), open_alerts=(), failure=None):
+    def summary_and_outputs(
+        observation, changes=(), alerts=(), open_alerts=(), failure=None, sight=None
+    ):
         summary, output = tmp_path / "summary", tmp_path / "output"
         output.write_text("earlier=kept\n")
         monkeypatch.setenv("GITHUB_STEP_SUMMARY", str(summary))
         monkeypatch.setenv("GITHUB_OUTPUT", str(output))
-        github.report(observation, changes, alerts, open_alerts, failure)
+        github.report(observation, changes, alerts, open_alerts, failure, sight)
         outputs = dict(line.split("=") for line in output.read_text().splitlines())
         return summary.read_text(encoding="utf-8"), outputs
 
@@ -49,14 +52,45 @@ def test_the_summary_gives_margins_and_each_alert_once(report, observation):
     assert outputs["earlier"] == "kept"
 
 
+def test_a_new_critical_margin_is_listed_once_though_it_stands_in_other_words(report, observation):
+    held = Alert("blocking-margin", "critical", "raised", "One can halt it.", ("a",))
+    new = replace(held, message="One can halt it. The margin fell.")
+
+    summary, _ = report(observation, [], [new], [OpenAlert(held, SINCE)])
+
+    assert summary.count("One can halt it.") == 1
+
+
+def test_it_says_how_far_the_run_can_be_believed(report, observation):
+    archives = (ArchiveReport("a", 7),)
+    verification = Verification("contradicted", 7, SINCE, ("org0-1",), ("org1-1",), (), archives)
+    sight = github.Sight(verification, "the source stands still", {"source-mismatch": "Wrong."})
+
+    summary, outputs = report(observation, sight=sight)
+
+    assert "**This is no all-clear**, since the source stands still." in summary
+    assert "Contradicted by signatures. 2 of 2 core nodes signed" in summary
+    assert "- **source-mismatch**: Wrong." in summary
+    names = ("blind", "doubts", "verification")
+    assert [outputs[name] for name in names] == ["true", "source-mismatch", "contradicted"]
+
+
+def test_a_run_that_saw_the_network_raises_no_doubt(report, observation):
+    summary, outputs = report(observation)
+
+    assert "all-clear" not in summary
+    assert (outputs["blind"], outputs["doubts"]) == ("false", "")
+
+
 def test_an_unknown_margin_looks_neither_safe_nor_zero(report, observation):
     result = deepcopy(observation.result)
     result["margins"]["organizations"]["splitting"] = None
     result["margins"]["organizations"]["blocking"]["at_most"] = True
+    result["missing"].append({"what": "margins.organizations.splitting", "why": "no time"})
 
     summary, outputs = report(Observation(observation.snapshot, result))
 
-    assert "| organizations | at most 3 | unknown |" in summary
+    assert "| organizations | at most 3 | missing |" in summary
     assert outputs["splitting-organizations"] == ""
 
 

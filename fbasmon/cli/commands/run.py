@@ -91,8 +91,8 @@ def execute(settings: Settings, *, time: datetime | None, demo: bool, as_json: b
     except FbasmonError as error:
         github.report(None, (), (), (), str(error))
         raise
-    changes, failures = () if outcome.is_past else outcome.changes, " ".join(outcome.failures)
-    github.report(outcome.observation, changes, outcome.alerts, outcome.open_alerts, failures)
+    failures = " ".join(outcome.failures)
+    _tell_github(outcome, failures)
     if outcome.observation is None:
         warn(failures)
         return 1
@@ -106,6 +106,18 @@ def execute(settings: Settings, *, time: datetime | None, demo: bool, as_json: b
     if outcome.failures:
         return 1
     return events.exit_code(outcome.alerts, outcome.open_alerts, settings.fail_on)
+
+
+def _tell_github(outcome: Outcome, failures: str) -> None:
+    from fbasmon.notify import github
+    from fbasmon.report.doubts import doubts
+
+    seen, standing = outcome.observation, [held.alert for held in outcome.open_alerts]
+    found = doubts(seen.result, outcome.details, standing) if seen else {}
+    texts = {rule: doubt.text for rule, doubt in found.items()}
+    sight = github.Sight(outcome.verification, outcome.blind, texts)
+    changes = () if outcome.is_past else outcome.changes
+    github.report(seen, changes, outcome.alerts, outcome.open_alerts, failures, sight)
 
 
 def _print_json(outcome: Outcome, observation: Observation) -> None:

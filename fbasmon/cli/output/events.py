@@ -10,7 +10,7 @@ from typing import Any
 from typer import echo, style
 
 from fbasmon.model.events import Alert, Change, Severity, by_urgency, reaches, urgency
-from fbasmon.model.history import OpenAlert
+from fbasmon.model.history import OpenAlert, still_open
 from fbasmon.util.text import plain, plural
 
 ALERT_EXIT_CODE = 3
@@ -55,8 +55,7 @@ def print_events(
     dated: bool = False,
 ) -> None:
     """Print the alerts, the worst first, and then the changes."""
-    new = {(alert.rule, alert.keys) for alert in alerts if alert.state == "raised"}
-    older = [held for held in open_alerts if (held.alert.rule, held.alert.keys) not in new]
+    older = still_open(open_alerts, alerts)
     since = " Since {:%Y-%m-%d %H:%M} UTC." if dated else ""
     sections = {
         "Alerts": [(alert, "") for alert in by_urgency(alerts)],
