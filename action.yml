@@ -11,6 +11,10 @@ inputs:
     description: The settings file, if not fbasmon.toml in the workspace.
   source:
     description: A URL or a file to analyse in place of Radar. Further lines are fallbacks.
+  archives:
+    description: History archives whose signatures to check the source against, one on each line.
+  no-archives:
+    description: Set it to true to ask no history archive.
   notify:
     description: Apprise URLs to send alerts to. Pass a secret.
   heartbeat:
@@ -52,6 +56,15 @@ outputs:
   splitting-organizations:
     description: The fewest organizations that can split the network. Empty if there is no figure.
     value: ${{ steps.run.outputs.splitting-organizations }}
+  blind:
+    description: true if the run did not see the network as it is, else false.
+    value: ${{ steps.run.outputs.blind }}
+  doubts:
+    description: Rules that put the figures in doubt, such as fallback-source, with spaces between.
+    value: ${{ steps.run.outputs.doubts }}
+  verification:
+    description: confirmed, partial, contradicted, unavailable or off.
+    value: ${{ steps.run.outputs.verification }}
 
 runs:
   using: composite
@@ -69,7 +82,10 @@ runs:
         PYTHON: ${{ steps.python.outputs.python-path }}
       run: |
         "$PYTHON" -m venv "$RUNNER_TEMP/fbasmon-venv"
-        "$RUNNER_TEMP/fbasmon-venv/bin/python" -m pip install --quiet "$GITHUB_ACTION_PATH"
+        cd "$GITHUB_ACTION_PATH"
+        # These also hold for the tools that build the package.
+        PIP_CONSTRAINT="$PWD/constraints.txt" PIP_BUILD_CONSTRAINT="$PWD/constraints.txt" \
+          "$RUNNER_TEMP/fbasmon-venv/bin/python" -m pip install --quiet .
 
     - name: Restore the history
       id: restore
@@ -111,11 +127,13 @@ runs:
       env:
         FBASMON_CONFIG: ${{ inputs.config || env.FBASMON_CONFIG }}
         FBASMON_SOURCE: ${{ inputs.source || env.FBASMON_SOURCE }}
+        FBASMON_ARCHIVES: ${{ inputs.archives || env.FBASMON_ARCHIVES }}
         FBASMON_NOTIFY: ${{ inputs.notify || env.FBASMON_NOTIFY }}
         FBASMON_HEARTBEAT: ${{ inputs.heartbeat || env.FBASMON_HEARTBEAT }}
         FBASMON_FAIL_ON: ${{ inputs.fail-on || env.FBASMON_FAIL_ON }}
         FBASMON_DATA: ${{ steps.restore.outputs.data }}
         FBASMON_SITE: ${{ inputs.site }}
+        NO_ARCHIVES: ${{ inputs.no-archives }}
       run: |
         fbasmon="$RUNNER_TEMP/fbasmon-venv/bin/fbasmon"
 
@@ -129,7 +147,11 @@ runs:
         fi
 
         status=0
-        "$fbasmon" run || status=$?
+        case "${NO_ARCHIVES,,}" in
+          true) "$fbasmon" run --no-archives || status=$? ;;
+          false | "") "$fbasmon" run || status=$? ;;
+          *) echo "::error::no-archives must be true or false."; status=2 ;;
+        esac
         echo "exit-code=$status" >> "$GITHUB_OUTPUT"
 
         # A run that could not fetch still has a history to show, and perhaps an alert about it.

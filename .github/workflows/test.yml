@@ -37,3 +37,21 @@ jobs:
           export CHROMIUM
           echo "The tests on real snapshots were not run: the data is not on GitHub." >> "$GITHUB_STEP_SUMMARY"
           bash .ci/run
+
+  lowest:
+    name: Test the lowest versions that pyproject.toml allows
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v7 # zizmor: ignore[unpinned-uses]
+        with:
+          persist-credentials: false
+
+      - uses: actions/setup-python@v7 # zizmor: ignore[unpinned-uses]
+        with:
+          python-version: "3.11"
+
+      - name: Run everything that needs no real snapshot
+        env:
+          PYTEST_ADDOPTS: -m "not shared"
+        run: CHROMIUM="$(command -v google-chrome)" make test-lowest

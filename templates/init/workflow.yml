@@ -23,6 +23,7 @@ jobs:
       contents: write # to push the history
     outputs:
       upload: ${{ steps.upload.outcome }}
+      artifact: github-pages-${{ github.run_attempt }} # kept if only the next job is run again
     steps:
       - uses: actions/checkout@v7 # zizmor: ignore[unpinned-uses]
         with:
@@ -53,6 +54,7 @@ jobs:
         if: ${{ !cancelled() && hashFiles('site/index.html') != '' }}
         uses: actions/upload-pages-artifact@v5 # zizmor: ignore[unpinned-uses]
         with:
+          name: github-pages-${{ github.run_attempt }} # Pages will not choose between two alike
           path: site
 
   publish:
@@ -70,3 +72,5 @@ jobs:
     steps:
       - id: deploy
         uses: actions/deploy-pages@v5 # zizmor: ignore[unpinned-uses]
+        with:
+          artifact_name: ${{ needs.monitor.outputs.artifact }}

@@ -1,20 +1,29 @@
 """Enough of GitHub's runner to run the shell steps of our workflow and action.
 
 It follows GitHub's documented rules for `if`, `env`, `with` and outputs. It skips GitHub's own
-actions, and stands this environment in for the step that installs fbasmon.
+actions, and in place of installing fbasmon it runs the command in this process.
 """
 
 import os
 import re
 import subprocess
-import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import yaml
 
+from tests.in_process import fbasmon
+
 GIT_ENVIRONMENT = {"GIT_CONFIG_GLOBAL": os.devnull, "GIT_CONFIG_NOSYSTEM": "1"}
 TOKEN = "token-of-the-test"
+_RELAY = """#!/bin/bash
+env -0 > "$RUNNER_TEMP/environment"
+echo "$*" >&"$ASK"
+read -r status <&"$ANSWER"
+cat "$RUNNER_TEMP/stdout"
+cat "$RUNNER_TEMP/stderr" >&2
+exit "$status"
+"""
 
 
 def git(directory, *arguments, stdin=None, **variables):
@@ -40,16 +49,16 @@ class Scope:
 class Job:
     """One job on a fresh machine. `server` holds the bare repository `Owner/monitor`."""
 
-    def __init__(self, machine, server, *, secrets=None, before=None, **variables):
+    def __init__(self, machine, server, *, secrets=None, before=None, attempt=1, **variables):
         self.workspace, self.temp = machine / "workspace", machine / "temp"
         self.workspace.mkdir(parents=True)
         self.temp.mkdir()
         self.summary = machine / "summary.md"
         self.log = ""
-        self.reached = []
-        """The actions of GitHub's that would have run."""
+        self.reached = {}
+        """The actions of GitHub's that would have run, with their inputs."""
         self._before = before or {}
-        self._globals = {"github.token": TOKEN}
+        self._globals = {"github.token": TOKEN, "github.run_attempt": str(attempt)}
         self._globals |= {f"secrets.{name}": value for name, value in (secrets or {}).items()}
         self._globals |= {f"env.{name}": str(value) for name, value in variables.items()}
         self._environment = {
@@ -63,10 +72,12 @@ class Job:
             "RUNNER_TEMP": str(self.temp),
         }
 
-    def run(self, workflow):
-        """Run the first job of the workflow."""
-        steps = next(iter(yaml.safe_load(workflow)["jobs"].values()))["steps"]
-        self.failed = self._steps(steps, Scope()).failed
+    def run(self, workflow, name="monitor", after=None):
+        """Run a job of the workflow. `after` is the one that it needs."""
+        job = yaml.safe_load(workflow)["jobs"][name]
+        scope = self._steps(job["steps"], Scope(dict(after.handed_on if after else {})))
+        self.failed, outputs = scope.failed, self._expand(job.get("outputs", {}), scope)
+        self.handed_on = {f"needs.{name}.outputs.{key}": value for key, value in outputs.items()}
         return self
 
     def _steps(self, steps, scope):
@@ -86,20 +97,20 @@ class Job:
         if step.get("id") == "install":
             command = self.temp / "fbasmon-venv/bin/fbasmon"
             command.parent.mkdir(parents=True)
-            command.write_text(f'#!/bin/sh\nexec "{sys.executable}" -m fbasmon "$@"\n')
+            command.write_text(_RELAY)
             command.chmod(0o755)
         elif "run" in step:
             return self._shell(step["run"], self._expand(step.get("env", {}), scope))
         elif step["uses"].startswith("./"):
             return self._action(self.workspace / step["uses"], self._expand(step["with"], scope))
         else:
-            self.reached.append(step["uses"].partition("@")[0])
+            self.reached[step["uses"].partition("@")[0]] = self._expand(step.get("with", {}), scope)
         return True, {}
 
     def _action(self, directory, given):
         action = yaml.safe_load((directory / "action.yml").read_text())
         assert given.keys() <= action["inputs"].keys()
-        defaults = {name: each.get("default", "") for name, each in action["inputs"].items()}
+        defaults = {name: spec.get("default", "") for name, spec in action["inputs"].items()}
         inputs = self._expand(defaults, Scope()) | given
         scope = Scope({f"inputs.{name}": value for name, value in inputs.items()})
         self._steps(action["runs"]["steps"], scope)
@@ -109,28 +120,46 @@ class Job:
     def _shell(self, script, variables):
         output = Path(self.temp, "output")
         output.write_text("")
-        done = subprocess.run(
-            ["bash", "--noprofile", "--norc", "-eo", "pipefail", "-c", script],
-            cwd=self.workspace,
-            env={**self._environment, **variables, "GITHUB_OUTPUT": str(output)},
-            capture_output=True,
-            text=True,
-            timeout=300,
-        )
-        self.log += done.stdout + done.stderr
-        lines = output.read_text().splitlines()
-        return done.returncode == 0, dict(line.split("=", 1) for line in lines)
+        (asked, ask), (answered, answer) = os.pipe(), os.pipe()
+        ours = {"GITHUB_OUTPUT": str(output), "ASK": str(ask), "ANSWER": str(answered)}
+        log = self.temp / "log"
+        questions, answers = os.fdopen(asked), os.fdopen(answer, "w")
+        with log.open("w") as file, questions, answers:
+            shell = subprocess.Popen(
+                ["bash", "--noprofile", "--norc", "-eo", "pipefail", "-c", script],
+                cwd=self.workspace,
+                env={**self._environment, **variables, **ours},
+                stdout=file,
+                stderr=file,
+                pass_fds=(ask, answered),
+            )
+            os.close(ask)
+            os.close(answered)
+            for question in questions:
+                print(self._command(question.split()), file=answers, flush=True)
+        passed = shell.wait(300) == 0
+        self.log += log.read_text()
+        return passed, dict(line.split("=", 1) for line in output.read_text().splitlines())
+
+    def _command(self, arguments):
+        saved = self.temp / "environment"
+        variables = dict(entry.split("=", 1) for entry in saved.read_text().split("\0")[:-1])
+        saved.unlink()
+        done = fbasmon(*arguments, cwd=self.workspace, env=variables)
+        (self.temp / "stdout").write_text(done.stdout)
+        (self.temp / "stderr").write_text(done.stderr)
+        return done.returncode
 
     def _expand(self, mapping, scope):
         return {
-            name: re.sub(r"\$\{\{(.*?)\}\}", lambda found: self._evaluate(found[1], scope), text)
+            name: re.sub(r"\$\{\{(.*?)\}\}", lambda m: self._evaluate(m[1], scope), str(text))
             for name, text in mapping.items()
         }
 
     def _evaluate(self, expression, scope):
         values = self._globals | scope.values
         python = re.sub(
-            r"\b(?:github|secrets|env|inputs|steps)\.[\w.-]+",
+            r"\b(?:github|secrets|env|inputs|steps|needs)\.[\w.-]+",
             lambda name: repr(values.get(name[0], "")),
             re.sub(r"!(?!=)", " not ", expression).replace("&&", "and").replace("||", "or"),
         )

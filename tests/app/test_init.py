@@ -8,7 +8,8 @@ import pytest
 from fbasmon.app.init import WORKFLOW, Origin, guess_origin, parse_origin, workflow
 from fbasmon.util.errors import UsageError
 from tests.app.github_runner import git
-from tests.support import ROOT, fbasmon
+from tests.in_process import fbasmon
+from tests.support import ROOT
 
 URL = "https://git.example/owner/fbasmon.git"
 

@@ -2,18 +2,24 @@
 
 import json
 import shutil
+import tomllib
 from itertools import count
 
 import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from fbasmon.app.init import parse_origin, workflow
 from fbasmon.store import Store
 from tests.app.github_runner import TOKEN, Job, git
 from tests.http_server import HttpServer
+from tests.in_process import fbasmon
 from tests.notify.support import bodies, webhook
-from tests.support import ROOT, fbasmon, radar_nodes, tier
+from tests.support import ROOT, radar_nodes, tier
 
 UPLOAD = "actions/upload-pages-artifact"
+DEPLOY = "actions/deploy-pages"
 
 
 class GitHub:
@@ -32,7 +38,7 @@ class GitHub:
         self.workflow = workflow(parse_origin(f"git+{(root / 'action').as_uri()}@{commit}"))
         self._numbers = count()
 
-    def job(self, hour, threshold=3, *, settings="", **options):
+    def job(self, hour, threshold=3, *, settings="", inputs="", **options):
         """Run the workflow on a tier of four organizations; with no threshold, fail to fetch."""
         machine = self.root / f"machine{next(self._numbers)}"
         job = Job(machine, self.root / "server", FBASMON_SOURCE="network.json", **options)
@@ -43,7 +49,9 @@ class GitHub:
                 "nodes": radar_nodes(tier(4, threshold)),
             }
             (job.workspace / "network.json").write_text(json.dumps(network))
-        return job.run(self.workflow)
+        first_input = "          notify:"
+        given = "".join(f"          {line}\n" for line in inputs.splitlines())
+        return job.run(self.workflow.replace(first_input, given + first_input))
 
     def history(self):
         """The store on the data branch, which must be sound."""
@@ -58,7 +66,7 @@ class GitHub:
 
 
 @pytest.fixture
-def github(tmp_path):
+def github(tmp_path, no_workers, no_time_for_causes):
     return GitHub(tmp_path)
 
 
@@ -82,7 +90,74 @@ def test_the_first_run_creates_the_branch_and_the_second_adds_to_it(github):
         "changes": "0",
         "blocking-organizations": "2",
         "splitting-organizations": "2",
+        "blind": "true",  # the network's own time is long ago
+        "doubts": "",
+        "verification": "off",
     }
+
+
+def test_a_second_attempt_deploys_the_one_artifact_that_is_meant(github):
+    first, second = (github.job(attempt, attempt=attempt) for attempt in (1, 2))
+    names = [job.reached[UPLOAD]["name"] for job in (first, second)]
+
+    def deployed(monitor):
+        job = Job(github.root / f"publisher{id(monitor)}", github.root, attempt=2)
+        return job.run(github.workflow, "publish", monitor).reached[DEPLOY]["artifact_name"]
+
+    # Running only the failed job again leaves it with the artifact of the first attempt.
+    assert [deployed(first), deployed(second)] == names
+    assert len(set(names)) == 2
+
+
+def test_a_fallback_and_a_failed_archive_show_in_the_summary_and_the_outputs(github):
+    inputs = 'source: "absent.json\\nnetwork.json"\narchives: absent-archive'
+
+    job = github.job(1, inputs=inputs)
+
+    assert not job.failed, job.log
+    assert job.outputs["doubts"] == "fallback-source unverified"
+    assert job.outputs["verification"] == "unavailable"
+    summary = job.summary.read_text()
+    assert "Not verified. No fresh signature" in summary
+    assert "The run read network.json instead." in summary
+
+
+@pytest.mark.parametrize(
+    ("value", "code", "verification"),
+    [("true", "0", "off"), ("false", "0", "unavailable"), ("maybe", "2", "")],
+)
+def test_no_archives_overrules_the_settings(github, value, code, verification):
+    job = github.job(1, settings='archives = "absent"', inputs=f"no-archives: {value}")
+
+    assert (job.outputs["exit-code"], job.outputs["verification"]) == (code, verification)
+
+
+def test_the_example_in_the_manual_reads_the_settings_file():
+    manual = (ROOT / "docs/github.md").read_text()
+    example = yaml.safe_load(manual.split("```yaml\n")[1].split("```")[0])
+    action = yaml.safe_load((ROOT / "action.yml").read_text())
+
+    checkout, monitor = example["steps"]
+    assert checkout["uses"].startswith("actions/checkout@")
+    assert monitor["with"].keys() <= action["inputs"].keys()
+    assert [
+        name for name in (*action["inputs"], *action["outputs"]) if f"`{name}`" not in manual
+    ] == []
+
+
+def test_the_action_pins_every_dependency_within_its_bounds():
+    def needs(lines):
+        return {canonicalize_name(need.name): need for need in map(Requirement, lines)}
+
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pins = needs(line for line in lines if not line.startswith("#"))
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    wanted = needs([*project["project"]["dependencies"], *project["build-system"]["requires"]])
+
+    for name, need in wanted.items():
+        [pin] = pins[name].specifier
+        assert pin.operator == "=="
+        assert need.specifier.contains(pin.version, prereleases=True), name
 
 
 def test_an_alert_turns_the_job_red_and_is_still_saved_published_and_sent_once(github):
@@ -117,9 +192,10 @@ def test_failed_fetches_are_counted_across_jobs_and_the_last_good_site_is_publis
     for job in jobs:
         assert job.failed
         assert (job.outputs["exit-code"], job.outputs["verdict"]) == ("1", "unknown")
+        assert (job.outputs["blind"], job.outputs["verification"]) == ("true", "unavailable")
         assert UPLOAD in job.reached
         assert "The run failed" in job.summary.read_text()
-    assert [each.alert.rule for each in github.history().open_alerts()] == ["stale-source"]
+    assert [held.alert.rule for held in github.history().open_alerts()] == ["stale-source"]
 
 
 @pytest.mark.parametrize(
@@ -139,7 +215,7 @@ def test_a_push_that_lost_a_race_loses_no_run(github, earlier, loser, winner):
     assert not job.failed, job.log
     history = github.history()
     assert [run.time.hour for run in history.runs()] == [*earlier, 2, 3]
-    assert "intersection-lost" in [each.alert.rule for each in history.open_alerts()]
+    assert "intersection-lost" in [held.alert.rule for held in history.open_alerts()]
 
 
 def test_an_unreadable_repository_is_not_taken_for_an_empty_history(github):
