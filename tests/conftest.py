@@ -2,17 +2,21 @@
 
 import compileall
 import os
+import subprocess
 import time
+from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from fbasmon import engine
 from fbasmon.alerts import attribution
+from fbasmon.engine import process
 from fbasmon.engine.cache import ResultCache
 from fbasmon.engine.job import run_here
 from fbasmon.engine.supervisor import Supervisor
 from fbasmon.util import times
+from tests import warm
 from tests.alerts.networks import Monitor, analyze_here
 from tests.support import ROOT, SHARED
 
@@ -66,6 +70,18 @@ def set_clock(monkeypatch):
         monkeypatch.setattr(times, "time_ns", lambda: time.time_ns() + nanoseconds)
 
     return set_clock
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _warm_python():
+    with warm.serving(), patch.object(process, "subprocess", warm.WORKERS):
+        yield
+
+
+@pytest.fixture
+def fresh_workers(monkeypatch):
+    """Workers that start as they do outside the tests, with memory that can be measured."""
+    monkeypatch.setattr(process, "subprocess", subprocess)
 
 
 @pytest.fixture(autouse=True)

@@ -7,16 +7,20 @@ import sys
 from pathlib import Path
 
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
+from tests import warm
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
 COMMAND = [sys.executable, "-m", "fbasmon"]
+WARM_COMMAND = [*warm.PYTHON, "-m", "fbasmon"]
 
 
 def fbasmon(*arguments, cwd, env=None, stdin=None, timeout=300):
-    """Run the command in a fresh process."""
+    """Run the command in a process of its own."""
+    sets_up_python = any(name.startswith(("PYTHON", "LC_", "LANG")) for name in env or ())
+    words = list(map(str, arguments))
     return subprocess.run(
-        [*COMMAND, *map(str, arguments)],
+        [*(COMMAND if sets_up_python or "--memory" in words else WARM_COMMAND), *words],
         cwd=cwd,
         env={**os.environ, **(env or {})},
         input=stdin,

@@ -144,7 +144,7 @@ def test_a_testnet_store_stays_one_whatever_the_default(whole_rig):
     assert rig.run(GOOD, START + HOUR).failures == ()
     render(rig.settings)
     assert rig.store.network == PASSPHRASES["testnet"]
-    assert "testnet" in json.loads((rig.settings.site / "api/badge.json").read_text())["label"]
+    assert "testnet" in json.loads((rig.settings.site / "badge.json").read_text())["label"]
 
 
 def test_an_older_store_learns_its_network_and_keeps_its_feed(rig):

@@ -57,7 +57,7 @@ def check(played, operator, site):
     else:
         assert played.error or outcome.failures or "No heartbeat" in " ".join(outcome.warnings)
     if site and outcome and outcome.site and outcome.time:
-        is_green = json.loads((site / "api/badge.json").read_text())["color"] == "brightgreen"
+        is_green = json.loads((site / "badge.json").read_text())["color"] == "brightgreen"
         assert not (is_green and (truth or standing(outcome, "warning") & set(BLIND_RULES)))
 
 

@@ -77,7 +77,7 @@ def test_a_worker_that_cannot_import_a_library_is_exit_1_and_names_it(tmp_path, 
     assert f"cannot start its worker process (ImportError: {library} is broken)" in ran.stderr
 
 
-def test_too_little_memory_for_a_worker_is_said_of_every_figure():
+def test_too_little_memory_for_a_worker_is_said_of_every_figure(fresh_workers):
     result = analyze(tier(), Options(memory=10))
     assert {gap["reason"] for gap in result["missing"]} == {"memory"}
     assert all(at(result, gap["what"]) is None for gap in result["missing"])

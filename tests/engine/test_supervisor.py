@@ -16,7 +16,7 @@ from tests.engine import jobs
 
 
 @pytest.fixture(autouse=True)
-def _quick_workers(monkeypatch):
+def _quick_workers(monkeypatch, fresh_workers):
     """These jobs need none of the libraries, and a stall need not last to be one."""
     boot = process._BOOT.replace(
         "; main()", "; sys.modules[main.__module__]._LIBRARIES = (); main()"

@@ -18,7 +18,9 @@ from jinja2 import Environment
 
 from fbasmon import cli
 from fbasmon.app import run as monitor
+from fbasmon.engine import process
 from fbasmon.settings import Settings
+from tests import warm
 from tests.support import tier, write_nodes
 
 ACTIONS = {"os.rename", "os.remove", "os.mkdir", "os.rmdir", "os.fork", "subprocess.Popen"}
@@ -56,6 +58,7 @@ def warm_up():
         return compiled[source]
 
     Environment.compile = compile_once
+    process.subprocess = warm.WORKERS
     import_module("fbasmon.cli.commands.run")
     with TemporaryDirectory() as name:
         source = write_nodes(Path(name, "nodes.json"), tier(4, 3))
