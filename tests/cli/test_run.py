@@ -1,11 +1,11 @@
-"""`fbasmon run` in fresh processes, against real servers."""
+"""`fbasmon run` in processes of its own, against real servers."""
 
 import json
-import sys
 from subprocess import run
 
 import pytest
 
+from tests import warm
 from tests.alerts.networks import GOOD, edit, keys, selfish
 from tests.http_server import HttpServer, Reply, refusing_url
 from tests.smtp_server import SmtpServer
@@ -35,7 +35,7 @@ def test_good_bad_bad_good_good_is_one_alarm_and_one_recovery_despite_broken_tar
         flags += ["--json", "--fail-on=critical", "--site-url=https://monitor.example/"]
         runs = [
             run(
-                [sys.executable, "-c", IMPATIENT, "run", "--source", source, *flags],
+                [*warm.PYTHON, "-c", IMPATIENT, "run", "--source", source, *flags],
                 cwd=tmp_path,
                 capture_output=True,
                 text=True,

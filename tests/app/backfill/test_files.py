@@ -47,9 +47,11 @@ def fill(directory, paths, progress=lambda *_: None):
     return backfill(Files(paths, settings), settings, progress=progress)
 
 
-def only_results(*_):
-    """Tell `copytree` to keep just what spares a second store the analyses."""
-    return ["runs", "snapshots", "state"]
+def only_results(directory, names):
+    """Tell `copytree` to keep the feed's id, and what spares a second store the analyses."""
+    if directory.endswith("state"):
+        return [name for name in names if name != "identity.json"]
+    return ["runs", "snapshots"]
 
 
 def alerts(directory):
