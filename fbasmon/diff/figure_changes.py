@@ -105,24 +105,17 @@ def _named(measures: list[Measure]) -> str:
 
 
 def counts(comparison: Comparison) -> Iterator[Change]:
-    """Yield the numbers of nodes, quorums and DSets that moved."""
-    if since := comparison.baseline("verdict"):
-        old = _counts(since.result)
-        for (what, scope), after in _counts(comparison.result).items():
-            before = old[what, scope]
-            if before and after and before != after:
-                shown = f"{count(before)} → {count(after)}"
-                if count(before) == count(after):
-                    shown = f"slightly {'more' if int(after) > int(before) else 'fewer'}, "
-                    shown += f"still about {count(after)}"
-                message = f"{what} in the {scope}: {shown}."
-                yield Change("count", message, (), scope == "core", before, after)
-
-
-def _counts(result: Result) -> dict[tuple[str, str], str | None]:
-    found = {}
-    for name, scope in (("core", result["core"]), ("network", result["network"])):
-        found["Nodes", name] = str(len(scope["nodes"])) if scope["nodes"] else None
-        found["Quorums", name] = scope["quorums"]
-        found["DSets", name] = scope["dsets"]
-    return found
+    """Yield the counts in the table of figures that moved."""
+    for figure in figures.TABLE.values():
+        since = figure.counted and figure.baseline and comparison.baseline(figure.baseline)
+        if not since:
+            continue
+        old, new = figure.reader(since).value, figure.reader(comparison.now).value
+        if old is not None and new is not None and old != new:
+            before, after, scope = str(old), str(new), figure.path.partition(".")[0]
+            shown = f"{count(before)} → {count(after)}"
+            if count(before) == count(after):
+                shown = f"slightly {'more' if int(after) > int(before) else 'fewer'}, "
+                shown += f"still about {count(after)}"
+            message = f"{figure.counted} in the {scope}: {shown}."
+            yield Change("count", message, (), scope == "core", before, after)

@@ -10,6 +10,7 @@ from fbasmon.diff.quorum_edits import describe
 from fbasmon.model.snapshot import QuorumSet
 from fbasmon.naming.phrases import Phrases
 from tests.alerts.networks import GOOD, TRUST, add, edit, follower, keys, only, said, selfish, sold
+from tests.analysis.networks import flat_network, network
 from tests.support import tier, tier_quorum_set
 
 WORDS = Phrases(tier(8, 5))
@@ -62,6 +63,13 @@ def test_the_same_edit_by_all_nodes_is_one_line_with_the_figures_after_it(monito
     assert figures["Nodes needed to halt the network: 6 → 4."] == (6, 4)
     assert figures["Quorums in the core: 475,136 → 131,072."] == ("475136", "131072")
     assert said(outcome, "rank") == said(outcome, "concentration") == []
+
+
+def test_a_count_that_rises_from_zero_is_a_change(monitor):
+    hinged = network(h=(4, "habc"), a=(2, "ha"), b=(2, "hbc"), c=(2, "hbc"))
+    outcome = monitor(flat_network("habc", 3), hinged)
+    groups = len(outcome.observation.result["core"]["critical_groups"])
+    assert f"Critical groups in the core: 0 → {groups}." in said(outcome, "count")
 
 
 def test_followers_that_make_the_tiers_edit_share_its_line_and_are_only_counted(monitor):

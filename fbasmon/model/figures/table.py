@@ -1,7 +1,7 @@
 """The table of the figures that are followed over time.
 
 A row here puts a figure on the history page, in the downloads and in the metrics, and gives it a
-baseline for the diff.
+baseline for the diff, which reports a row that is `counted` with no code of its own.
 """
 
 from collections.abc import Callable, Iterator
@@ -67,6 +67,8 @@ class Figure:
     unit: Unit | None = None
     baseline: str | None = None
     """It is compared with the last run that had this path. Without one, it is never alerted on."""
+    counted: str | None = None
+    """What it counts in the core or the network, as the start of a sentence."""
 
 
 _TOP_TIER = Family("top_tier", "The size of the top tier.", "Size")
@@ -142,6 +144,7 @@ def _scope_size(scope: str) -> Figure:
         lambda seen: node_count(seen.result, path),
         "nodes",
         "verdict",
+        "Nodes",
     )
 
 
@@ -155,6 +158,7 @@ def _count(scope: str, what: str) -> Figure:
         ("scope", scope),
         lambda seen: read(seen.result, path),
         baseline="verdict",
+        counted=what[0].upper() + what[1:],
     )
 
 
@@ -256,6 +260,8 @@ def _rows() -> Iterator[Figure]:
         "critical groups",
         ("scope", "core"),
         lambda seen: node_count(seen.result, "core.critical_groups"),
+        baseline="verdict",
+        counted="Critical groups",
     )
 
 
