@@ -106,7 +106,7 @@ class Review:
         attribution = Attribution(comparison, self.options.budget - (monotonic() - self._started))
         settled = settle(state, findings, self._policy, self._time, attribution.explain)
         state.remember(comparison.now, self._snapshots.keep(comparison.snapshot), self._time)
-        state.judged = True
+        state.judged, state.skipped = True, False
         return Assessment(
             **vars(settled),
             observation=comparison.now,

@@ -170,7 +170,8 @@ def _outlasted(
     others = [other for other in beside if other.condition == message.condition and other.is_open]
     standing = [*others, held.alert] if held else others
     is_open = any(alert.severity != "info" or message.severity == "info" for alert in standing)
-    return replace(message, is_open=is_open)
+    fallen = (s.severity for s in state.setbacks if s.rule == message.condition)
+    return replace(message, is_open=is_open or any(reaches(s, message.severity) for s in fallen))
 
 
 def _with_cause(alert: Alert, cause: str | None) -> Alert:

@@ -51,7 +51,8 @@ class Context(Comparison):
         found = {}
         for setback in self.state.setbacks:
             latest = moves(self, setback.margins)
-            if len(latest) < len(setback.margins) or not any(move.rose for move in latest):
+            may_be_back = self.state.skipped or any(move.rose for move in latest)
+            if len(latest) < len(setback.margins) or not may_be_back:
                 continue
             if then := self.recall(setback.address):
                 pairs = ((move.name.of(then.result), move.after) for move in latest)

@@ -71,6 +71,9 @@ def _alarm(
     """`ended` are the alerts that were over before this run, so that they can come back in it."""
     text, severity = message.message.removesuffix(message.cause or ""), message.severity
     recent = next((other for other in touched if other.keys == message.keys), None)
+    if recent and recent.peak == "info" != severity:
+        # What came and went below the warning level woke nobody, so this is its first alarm.
+        recent.flapping, recent.texts, ended = False, [], ()
     if recent is None:
         recent = Recent(message.rule, message.condition, message.keys, time, severity, severity)
         state.recent.append(recent)
@@ -112,7 +115,9 @@ def _where_it_stands(
 ) -> Iterator[AlertMessage]:
     """Every message has the highest severity of the flapping, so as to reach all who heard it."""
     lead = f"Steady for {STEADY_RUNS} runs"
-    latest = replace(latest, severity=highest((recent.peak, latest.severity)))
+    # The end of what is now mere info will reach few, so it must hold no incident open.
+    is_open = latest.is_open and (latest.severity != "info" or recent.peak == "info")
+    latest = replace(latest, severity=highest((recent.peak, latest.severity)), is_open=is_open)
     if not isinstance(found, NodeCondition):
         lead = lead if recent.condition else f"{lead}, since this happened last"
         yield replace(latest, message=f"{lead}: {latest.message}")

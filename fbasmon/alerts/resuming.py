@@ -80,6 +80,7 @@ def caught_up(state: AlertState, stored: StoredRuns, last: Run) -> AlertState:
     """
     past = state.copy_at(last.time)
     past.peaks, past.censuses, past.carried, past.collapsed_from = [], [], {}, None
+    past.skipped = True
     for observation, time, alarmed in reversed(list(_backwards(stored, last))):
         if alarmed:
             past.peaks = []

@@ -10,6 +10,8 @@ from fbasmon.model.events import Alert
 from fbasmon.model.history import Observation
 
 AS_BEFORE = "That is where it stood before the change that has now been undone."
+BACK = "The margin that fell is back where it was."
+"""For a return that no judged run saw happen."""
 
 _LABELS = {"organizations": "organization", "countries": "country", "isps": "isp"}
 

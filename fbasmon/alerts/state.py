@@ -56,6 +56,17 @@ class Setback:
     address: str
     """Of the network before the fall."""
 
+    def by_node(self) -> list["Setback"]:
+        """One for each node whose own margins fell, since each recovers by itself."""
+        return [
+            replace(
+                self,
+                keys=(key,) if key else self.keys,
+                margins=tuple(name for name in self.margins if name.key == key),
+            )
+            for key in dict.fromkeys(name.key for name in self.margins)
+        ]
+
 
 @dataclass
 class Recent:
@@ -107,6 +118,8 @@ class AlertState:
     """The same for whether each publishes history. With both, its live figures are found again."""
     judged: bool = False
     """Whether any run has been judged. If not, the next is a first run."""
+    skipped: bool = False
+    """The last run was not judged, but added by a backfill or left last by `forget`."""
     anchors: list[str] = field(default_factory=list)
     baselines: dict[str, str] = field(default_factory=dict)
     """For each figure, the address of the last run that was not split and had that figure."""
@@ -132,6 +145,8 @@ class AlertState:
     ledger: int | None = None
     """The source's newest, first seen at `ledger_since`."""
     ledger_since: datetime | None = None
+    stuck_ledger: int | None = None
+    """The last one at which the source was seen to stand still."""
     fallback_runs: int = 0
     unverified_runs: int = 0
     mismatches: dict[str, int] = field(default_factory=dict)
@@ -157,8 +172,10 @@ class AlertState:
 
     def note_setback(self, setback: Setback) -> None:
         """Keep a setback until its margins are back, or until many later ones have followed."""
-        others = (other for other in self.setbacks if other != setback)
-        self.setbacks = [*others, setback][-_MOST_SETBACKS:]
+        new = setback.by_node()
+        kept = [*(other for other in self.setbacks if other not in new), *new]
+        newest = [*dict.fromkeys((s.rule, s.address) for s in reversed(kept))][:_MOST_SETBACKS]
+        self.setbacks = [s for s in kept if (s.rule, s.address) in newest]
 
     def remember(self, observation: Observation, address: str, time: datetime) -> None:
         """Make this run the one that the next is compared with."""

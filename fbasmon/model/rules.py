@@ -83,8 +83,3 @@ RULES: Mapping[str, Rule] = {
         ),
     )
 }
-
-BLIND_RULES = frozenset(
-    {"data-gap", "stale-source", "fallback-source", "unverified", "analysis-incomplete"}
-)
-"""From `warning` up these say that the monitor could not see, and nothing about the network."""

@@ -18,6 +18,8 @@ TRUST = tier_quorum_set(range(7), 5)
 START = datetime(2030, 1, 1, tzinfo=UTC)
 HOUR = timedelta(hours=1)
 DAY = timedelta(days=1)
+# From `warning` up these say that the monitor could not see, and nothing about the network.
+BLIND_RULES = {"data-gap", "stale-source", "fallback-source", "unverified", "analysis-incomplete"}
 
 
 def analyze_here(snapshot, options, *, progress=None):
@@ -26,7 +28,7 @@ def analyze_here(snapshot, options, *, progress=None):
 
 
 def keys(*organizations):
-    return [key for each in organizations for key in tier_keys(each)]
+    return [key for number in organizations for key in tier_keys(number)]
 
 
 def edit(snapshot, chosen, **fields):
@@ -89,13 +91,13 @@ class Monitor:
     def configure(self, rule, **settings):
         self.settings = replace(self.settings, rules={rule: RuleSettings(**settings)})
 
-    def __call__(self, *snapshots, after=HOUR):
-        """Return the outcome of the last snapshot."""
+    def __call__(self, *snapshots, after=HOUR, **fetched):
+        """Return the outcome of the last snapshot. `fetched` is what came with each."""
         for snapshot in snapshots:
             self.time += after
             outcome = assess(
                 self.state,
-                Fetched(snapshot),
+                Fetched(snapshot, **fetched),
                 self.time,
                 self.settings,
                 self.snapshots,
@@ -127,8 +129,13 @@ def rules(outcome):
 
 
 def still_open(outcome):
-    return {each.alert.rule: each.alert.severity for each in outcome.open_alerts}
+    return {held.alert.rule: held.alert.severity for held in outcome.open_alerts}
 
 
 def said(outcome, kind):
     return [change.message for change in outcome.changes if change.kind == kind]
+
+
+def heard(outcome):
+    """The messages that a target at the default level gets."""
+    return [message for message in outcome.messages if message.severity != "info"]

@@ -122,9 +122,11 @@ def test_one_worker_finds_the_guilty_among_five_edits_to_the_real_network(
     after = edit(before, [guilty], quorum_set=replace(trust, threshold=8))
     for number, key in enumerate(others):
         after = edit(after, [key], quorum_set=replace(trust, validators=(f"absent{number}",)))
-    hired, take_worker = [], supervisor.take_worker
+    hired, take_process = [], supervisor.take_process
     monkeypatch.setattr(trials, "Supervisor", supervisor.Supervisor)
-    monkeypatch.setattr(supervisor, "take_worker", lambda: hired.append(take_worker()) or hired[-1])
+    monkeypatch.setattr(
+        supervisor, "take_process", lambda: hired.append(take_process()) or hired[-1]
+    )
 
     outcome = monitor(after)
 

@@ -60,7 +60,6 @@ def test_the_fourth_run_believes_the_gap_and_compares_with_the_run_before_it(mon
         [],
     ]
     assert loud(outcomes[3]) == {
-        "data-gap": "resolved",
         "blocking-margin": "warning",
         "concentration": "warning",
         "top-tier-changed": "warning",
@@ -108,8 +107,29 @@ def test_a_collapse_gets_three_runs_however_far_apart_and_is_then_believed_for_g
     monitor(CROWD, GOOD)
     assert monitor(GOOD, GOOD, after=2 * DAY).carried == tuple(sorted(FOLLOWERS))
     outcome = monitor(GOOD)
-    assert (loud(outcome), outcome.carried) == ({"data-gap": "resolved"}, ())
+    assert (loud(outcome), outcome.carried, outcome.open_alerts) == ({}, (), ())
+    assert only(outcome, "data-gap").message.endswith("That is now taken as true.")
     assert monitor(GOOD).alerts == ()
+
+
+def test_a_believed_gap_is_no_good_news_but_closes_the_incident_of_all_who_heard_it(monitor):
+    [alarm] = monitor(CROWD, GOOD).messages
+    outcome = monitor(GOOD, GOOD, GOOD)
+    [alert], [end] = outcome.alerts, outcome.messages
+    assert (alert.rule, alert.state, alert.severity) == ("data-gap", "raised", "info")
+    assert (alarm.is_open, end.is_open, end.condition) == (True, False, alarm.condition)
+    assert (end.state, end.severity) == ("raised", "warning")
+
+
+def test_a_source_that_lists_only_the_trusted_may_shrink(monitor):
+    outcome = monitor(replace(GOOD, transitive=True), replace(tier(4, 3), transitive=True))
+    assert ("data-gap" in rules(outcome), outcome.carried) == (False, ())
+    assert only(outcome, "top-tier-changed").keys == tuple(keys(4, 5, 6))
+
+
+def test_but_not_lose_the_quorum_set_of_a_node_that_is_still_trusted(monitor):
+    outcome = monitor(GOOD, replace(LOSSES["quorum sets"], transitive=True))
+    assert (rules(outcome), outcome.carried) == (["data-gap"], tuple(keys(0)))
 
 
 def test_after_a_believed_collapse_one_more_departure_is_no_gap(monitor):

@@ -53,6 +53,7 @@ def test_alerts_follow_the_evidence_and_never_repeat(seed, monkeypatch):
     monkeypatch.setattr(engine, "live_figures", live_figures_here)
     chance, snapshot, was_open = random.Random(seed), START, {}
     monitor = Monitor(ResultCache(analyze=analyze_here), watch_list=("bob", "org1.example"))
+    fallen = set()
     for _ in range(10):
         snapshot = mutated(snapshot, chance)
         outcome = monitor(snapshot, after=chance.choice([HOUR, 20 * DAY]))
@@ -61,7 +62,11 @@ def test_alerts_follow_the_evidence_and_never_repeat(seed, monkeypatch):
             {a.rule for a in outcome.alerts if a.state == state} for state in ("raised", "resolved")
         )
         assert now_open.keys() - was_open.keys() <= raised
-        assert was_open.keys() - now_open.keys() <= resolved <= was_open.keys()
+        believed = {a.rule for a in outcome.alerts if a.message.endswith("now taken as true.")}
+        assert was_open.keys() - now_open.keys() <= resolved | believed
+        assert believed <= {"data-gap"}.intersection(was_open) - resolved
+        assert resolved <= was_open.keys() | fallen
+        fallen |= {rule for rule in raised if rule.endswith("-margin") or rule == "exposure"}
         assert verdict == "no-quorum" or ("intersection-lost" in now_open) == (verdict == "split")
         assert bool(outcome.carried) == ("data-gap" in now_open)
         assert not any(
@@ -69,7 +74,9 @@ def test_alerts_follow_the_evidence_and_never_repeat(seed, monkeypatch):
         )
         if not outcome.carried:
             again = monitor(snapshot)
-            assert (again.changes, [a for a in again.alerts if a.rule != "watch-list"]) == ((), [])
+            # The watch list lets go of a node one run after the source did.
+            late = [a for a in again.alerts if "no longer found" not in a.message]
+            assert (again.changes, [a for a in late if a.rule != "watch-list"]) == ((), [])
             now_open = still_open(again)
         was_open = now_open
 

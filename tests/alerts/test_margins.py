@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from fbasmon.engine.cache import ResultCache
-from fbasmon.model.snapshot import QuorumSet
+from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
 from fbasmon.util.codec import to_json
 from tests.alerts.networks import (
     DAY,
@@ -18,10 +18,12 @@ from tests.alerts.networks import (
     keys,
     loud,
     only,
+    remove,
     rules,
     sold,
     still_open,
     trusting,
+    unlabelled,
 )
 from tests.support import tier, tier_quorum_set
 
@@ -95,11 +97,57 @@ def test_a_purchase_concentrates_with_no_quorum_set_changed(monitor):
     assert "org0.example holds 29 % of the weight" in alert.message
 
 
-def test_one_organization_in_place_of_another_is_info(monitor):
+def test_one_organization_in_place_of_another_is_a_warning_with_the_margins(monitor):
     before = trusting(tier(8, 5), range(7), 5)
     after = edit(before, before.by_key, quorum_set=tier_quorum_set([*range(6), 7], 5))
     outcome = monitor(before, after)
+    alert = only(outcome, "top-tier-changed")
+    assert (loud(outcome), alert.keys) == ({"top-tier-changed": "warning"}, tuple(keys(6, 7)))
+    assert "halt the network: 3 → 3 organizations and 6 → 6 nodes." in alert.message
+    assert "split the network: 3 → 3 organizations and 3 → 3 nodes." in alert.message
+
+
+def test_an_organization_that_replaces_its_keys_has_not_left(monitor):
+    after = edit(tier(8, 5), keys(*range(8)), quorum_set=tier_quorum_set([*range(6), 7], 5))
+    outcome = monitor(GOOD, sold(remove(after, keys(6)), keys(7), 6))
     assert (loud(outcome), only(outcome, "top-tier-changed").keys) == ({}, tuple(keys(6, 7)))
+
+
+def test_with_no_organization_known_one_node_that_can_halt_is_critical(monitor):
+    def four(threshold):
+        return Snapshot(tuple(Node(key, QuorumSet(threshold, tuple("abcd"))) for key in "abcd"))
+
+    [alert] = monitor(four(4)).alerts
+    assert (alert.rule, alert.severity) == ("blocking-margin", "critical")
+    assert alert.message.startswith("One node can halt the network")
+    assert loud(monitor(four(3))) == {"blocking-margin": "resolved", "splitting-margin": "warning"}
+
+
+def test_a_critical_margin_does_not_resolve_by_losing_sight_of_the_organizations(monitor):
+    outcomes = [monitor(s) for s in (tier(7, 7), *[unlabelled(tier(7, 7))] * 5)]
+    assert all(still_open(outcome)["blocking-margin"] == "critical" for outcome in outcomes)
+
+
+def test_midway_through_a_change_the_alert_says_who_is_on_which_side(monitor):
+    assert "disagree" not in only(monitor(GOOD, tier(7, 6)), "blocking-margin").message
+    midway = edit(GOOD, keys(0, 1, 2, 3), quorum_set=replace(TRUST, threshold=4))
+    assert (
+        "The top tier's quorum sets disagree. One (5 of 7) is used by org4.example, org5.example "
+        "and org6.example (9 nodes). Another (threshold 5 → 4) is used by org0.example, "
+        "org1.example, org2.example and org3.example (12 nodes)."
+    ) in only(monitor(GOOD, midway), "splitting-margin").message
+
+
+def test_the_movers_are_named_however_many_quorum_sets_are_in_use(monitor):
+    before = GOOD
+    for organization in (4, 5, 6):
+        strict = QuorumSet(3, tuple(keys(organization)))
+        others = (inner for inner in TRUST.inner if inner.listed != strict.listed)
+        before = edit(before, keys(organization), quorum_set=QuorumSet(5, inner=(strict, *others)))
+    after = edit(before, ["org0-1"], quorum_set=replace(TRUST, threshold=2))
+    message = only(monitor(before, after), "splitting-margin").message
+    assert "Another (threshold 5 → 2) is used by Org0 node 1." in message
+    assert "2 more are used by org5.example and org6.example (6 nodes)." in message
 
 
 def test_a_score_that_moves_by_a_tenth_is_info(monitor):

@@ -95,10 +95,13 @@ def test_another_spelling_of_an_isp_is_no_change(monitor):
     assert (outcome.changes, outcome.alerts) == ((), ())
 
 
-def test_with_no_organization_known_the_rules_on_organizations_stay_silent(monitor):
+def test_with_no_organization_known_the_rules_count_nodes(monitor):
     outcome = monitor(unlabelled(GOOD), unlabelled(trusting(GOOD, range(6), 4)))
-    assert loud(outcome) == {"splitting-margin": "warning"}
-    assert "organization" not in only(outcome, "splitting-margin").message
+    assert loud(outcome) == dict.fromkeys(
+        ("splitting-margin", "concentration", "top-tier-changed"), "warning"
+    )
+    assert "number of nodes fell by 14 %: 21.00 → 18.00" in only(outcome, "concentration").message
+    assert not any("organization" in alert.message for alert in outcome.alerts)
 
 
 def test_a_new_setting_is_no_change_in_the_network(cache):

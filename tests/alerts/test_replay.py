@@ -46,16 +46,24 @@ def outcomes(snapshots, core_cache):
 
 def test_seven_years_bring_these_alerts_above_info_and_no_others(outcomes):
     assert {day: loud(outcome) for day, outcome in outcomes.items() if loud(outcome)} == {
+        # No organization is known yet. Eno alone could split the core, and three weeks later did.
+        "2018-05-10": {"splitting-margin": "critical"},
         "2018-06-01": {"intersection-lost": "critical"},
         "2018-08-04": {"intersection-lost": "resolved"},
+        "2019-03-28": {"splitting-margin": "resolved"},
         # In this file the top tier lists only two nodes each of SDF and COINQVEST.
         "2019-06-01": {"blocking-margin": "warning"},
+        "2019-08-02": {"blocking-margin": "resolved"},
         "2020-05-09": {"hosting-margin": "warning"},
         # This file names no organizations.
         "2020-05-31": {"data-gap": "warning"},
         "2020-06-12": {"data-gap": "resolved"},
-        "2023-11-17": {"hosting-margin": "warning"},
-        "2025-07-20": {"hosting-margin": "warning"},
+        "2021-07-29": {"hosting-margin": "resolved"},
+        # Keybase and Wirex have left the top tier.
+        "2023-11-17": {"hosting-margin": "warning", "top-tier-changed": "warning"},
+        "2025-01-02": {"hosting-margin": "resolved"},
+        # Whalestack has.
+        "2025-07-20": {"hosting-margin": "warning", "top-tier-changed": "warning"},
     }
 
 
@@ -63,8 +71,8 @@ def test_the_spring_of_2019_reads_as_an_improvement(outcomes):
     outcome = outcomes["2019-05-31"]
     assert "joined the top tier" in outcome.changes[0].message
     assert "Nodes: 4 → 17" in only(outcome, "top-tier-changed").message
-    assert "Organizations needed to halt the network: 1 → 2." in said(outcome, "margin")
-    figures = [each for each in outcome.changes if each.kind in ("margin", "concentration")]
+    assert "Organizations needed to halt the network: at most 1 → 2." in said(outcome, "margin")
+    figures = [c for c in outcome.changes if c.kind in ("margin", "concentration")]
     assert all(change.after > change.before for change in figures)
 
 

@@ -1,6 +1,7 @@
 """Splits, stray quorums, and runs that cannot tell."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -47,8 +48,7 @@ def test_a_split_is_the_whole_news_and_comes_with_two_quorums(monitor, split, ea
 def test_a_split_is_raised_on_a_budget_too_short_for_dsets(split):
     outcome = Monitor(ResultCache(), budget=0.001)(split)
     assert outcome.observation.result["core"]["dsets"] is None
-    assert loud(outcome) == {"intersection-lost": "critical"}
-    assert only(outcome, "analysis-incomplete").severity == "info"
+    assert loud(outcome) == {"intersection-lost": "critical", "analysis-incomplete": "warning"}
 
 
 def test_a_fork_stays_a_split_run_after_run(monitor):
@@ -165,20 +165,46 @@ def test_nothing_resolves_on_an_unknown_verdict(cache, bad, rule):
 def test_a_missing_margin_resolves_nothing(cache):
     monitor = Monitor(Blinkered(cache, lambda result: result))
     outcome = monitor(tier(7, 4), add(GOOD, follower("slow")))
-    assert (loud(outcome), still_open(outcome)["splitting-margin"]) == ({}, "critical")
+    assert loud(outcome) == {"analysis-incomplete": "warning"}
+    assert still_open(outcome)["splitting-margin"] == "critical"
 
 
 def test_a_regression_during_an_incomplete_run_is_reported_by_the_next(cache):
     monitor = Monitor(Blinkered(cache, lambda result: result))
     six = trusting(GOOD, range(6), 5)
     assert rules(monitor(GOOD, add(six, follower("slow")))) == ["analysis-incomplete"]
-    assert loud(monitor(six)).keys() == {"blocking-margin", "concentration", "top-tier-changed"}
+    assert loud(monitor(six)) == {
+        **dict.fromkeys(("blocking-margin", "concentration", "top-tier-changed"), "warning"),
+        "analysis-incomplete": "resolved",
+    }
 
 
 def test_an_incomplete_analysis_is_raised_again_when_it_loses_the_verdict(cache):
     monitor = Monitor(Blinkered(cache, lambda result: result))
     slow = add(GOOD, follower("slow"))
-    assert only(monitor(slow), "analysis-incomplete").severity == "info"
+    assert "a fall of a margin" in only(monitor(slow), "analysis-incomplete").message
     assert monitor(slow).alerts == ()
     monitor.cache.spoil = without_verdict
     assert loud(monitor(edit(slow, ["slow"], name="Slower"))) == {"analysis-incomplete": "warning"}
+
+
+@pytest.mark.parametrize(
+    ("what", "reason", "severity"),
+    [
+        ("core.centrality.il", "time", "info"),
+        ("core.centrality.il", "error", "warning"),
+        ("margins.isps.splitting", "memory", "warning"),
+        ("margins.live.nodes.blocking", "time", "warning"),
+        ("margins.history.nodes", "time", "info"),
+        ("exposure", "time", "info"),
+    ],
+)
+def test_a_missing_figure_is_a_warning_if_it_is_a_margin_or_an_error(cache, what, reason, severity):
+    def analyze(snapshot, options, *, progress=None):
+        missing = [{"what": what, "reason": reason, "why": "ImportError: oxidd"}]
+        return {**cache.analyze(snapshot, options), "missing": missing}
+
+    [alert] = Monitor(SimpleNamespace(analyze=analyze))(GOOD).alerts
+    assert (alert.rule, alert.severity) == ("analysis-incomplete", severity)
+    assert what in alert.message
+    assert alert.message.endswith("Why: ImportError: oxidd.")

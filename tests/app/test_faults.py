@@ -13,8 +13,8 @@ import pytest
 
 from fbasmon import report
 from fbasmon.app import publish
-from fbasmon.model.rules import BLIND_RULES
 from fbasmon.store.verify import verify
+from tests.alerts.networks import BLIND_RULES
 from tests.app.faults import STATES, World
 from tests.http_server import HttpServer
 

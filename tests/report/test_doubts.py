@@ -8,11 +8,11 @@ import pytest
 
 from fbasmon.model.events import Alert
 from fbasmon.model.history import OpenAlert, RunDetails
-from fbasmon.model.rules import BLIND_RULES
 from fbasmon.model.verification import ArchiveReport, Verification
 from fbasmon.naming.verification import LABELS
 from fbasmon.report.doubts import DOUBTS
 from fbasmon.store import Store
+from tests.alerts.networks import BLIND_RULES
 from tests.report.support import (
     START,
     add,

@@ -64,7 +64,9 @@ def analysis_incomplete(context: Context) -> Iterator[Finding]:
         what += ", so a fall of a margin could go unnoticed"
     reasons = list(dict.fromkeys(plain(gap["why"], 300).rstrip(".") for gap in grave or missing))
     message = f"The analysis could not find {what}. Why: {'; '.join(reasons[:2])}."
-    yield Condition(raised(rule, "warning" if grave else "info", message))
+    # Losing the verdict is news even while the margins are missing.
+    scope = context.scope(rule) | {"verdict"}.intersection(paths)
+    yield Condition(raised(rule, "warning" if grave else "info", message), scope=scope)
 
 
 def analysis_failed(reason: str) -> Condition:

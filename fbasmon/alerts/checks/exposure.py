@@ -1,11 +1,21 @@
 """The rule on the margins that watched nodes have of their own."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from fbasmon.alerts import setbacks
+from fbasmon.alerts.checks.watch_list import recovered
 from fbasmon.alerts.context import Context
-from fbasmon.alerts.findings import Finding, NodeCondition, OneOff, Recovery, condition_name, raised
+from fbasmon.alerts.findings import (
+    Finding,
+    NodeCondition,
+    OneOff,
+    Recovery,
+    Regression,
+    condition_name,
+    raised,
+)
 from fbasmon.diff.edits import grouped
 from fbasmon.diff.moves import MarginName, Move, in_words, moves, size
 from fbasmon.model import figures
@@ -21,15 +31,19 @@ _VERBS = {"blocking": "halt {}", "splitting": "lead {} astray"}
 
 def exposure(context: Context) -> Iterator[Finding]:
     """A watched node is close to halting, or is weaker than it was or than the core."""
-    close = _close_to_halting(context)
-    yield close
     undone, rises = setbacks.undone(context, _RULE)
     if undone:
         message = _sentences(context, rises, "More are needed to {} again: {}.")
-        yield Recovery(_RULE, message, setbacks=undone)
+        yield Recovery(_RULE, message or setbacks.BACK, setbacks=undone)
+    close = _close_to_halting(context)
+    # That a node has come close to halting is all the news there is of its blocking margin.
+    arrivals = set(close.alert.keys) - context.scope(close.name)
+    told = {MarginName(context.unit, "blocking", key) for key in arrivals}
+    falls = _falls(context)
+    yield _with_falls(context, close, [fall for fall in falls if fall.name in told])
     if context.watched and figures.comparable(context.result):
-        yield from _fell(context)
-        yield from _new_and_weak(context)
+        yield from _fell(context, [fall for fall in falls if fall.name not in told])
+        yield from _new_and_weak(context, told)
 
 
 def _own_margins(context: Context) -> list[MarginName]:
@@ -38,7 +52,7 @@ def _own_margins(context: Context) -> list[MarginName]:
 
 
 def _close_to_halting(context: Context) -> NodeCondition:
-    result, unit, words = context.result, context.unit, context.words
+    result, unit = context.result, context.unit
     known = context.scope(condition_name(_RULE, _CLOSE))
     close: dict[str, Margin] = {}
     safe = set()
@@ -50,10 +64,7 @@ def _close_to_halting(context: Context) -> NodeCondition:
             close[key] = own
         elif own and size(own) and (live.value or not context.snapshot.down):
             safe.add(key)
-
-    def recovery(keys: frozenset[str]) -> str:
-        return f"No longer close to halting, or no longer watched: {words.nodes(keys)}."
-
+    recovery = partial(recovered, context, "no longer close to halting")
     unknown = (known & context.watched) - safe
     return NodeCondition(
         raised(_RULE, "warning", _close(context, close), close), _CLOSE, recovery, unknown
@@ -75,13 +86,36 @@ def _close(context: Context, close: Mapping[str, Margin]) -> str:
     return f"On the watch list: {' '.join(sentences)}"
 
 
-def _fell(context: Context) -> Iterator[Finding]:
+def _with_falls(context: Context, close: NodeCondition, falls: Sequence[Move]) -> NodeCondition:
+    if not falls:
+        return close
+    # The condition sees to its own recovery, so the margin's return need wake nobody.
+    context.state.note_setback(setbacks.of(context, replace(close.alert, severity="info"), falls))
+    alert = replace(close.alert, message=f"{close.alert.message} {_fewer(context, falls)}")
+    return replace(close, alert=alert, regression=_regression(context, falls))
+
+
+def _falls(context: Context) -> list[Move]:
     """A fall that the core shares is reported by the rules on the core."""
     of_core = moves(context, (MarginName(context.unit, kind) for kind in KINDS))
     shared = {move.name.kind for move in of_core if move.fell}
-    own = [m for m in moves(context, _own_margins(context)) if m.fell and m.name.kind not in shared]
+    own = moves(context, _own_margins(context))
+    return [move for move in own if move.fell and move.name.kind not in shared]
+
+
+def _regression(context: Context, falls: Sequence[Move]) -> Regression:
+    keys = {fall.name.key or "" for fall in falls}
+    trusted = frozenset(reachable(trust_graph(context.snapshot.quorum_sets), keys))
+    return replace(setbacks.regression(falls[0]), suspects=trusted)
+
+
+def _fewer(context: Context, falls: Sequence[Move]) -> str:
+    return _sentences(context, falls, "Fewer can {}: {}.")
+
+
+def _fell(context: Context, own: Sequence[Move]) -> Iterator[Finding]:
     falls, returns = setbacks.sort_out(context, own)
-    message = _sentences(context, falls or returns, "Fewer can {}: {}.")
+    message = _fewer(context, falls or returns)
     keys = {move.name.key or "" for move in falls or returns}
     if falls:
         first = falls[0]
@@ -89,9 +123,7 @@ def _fell(context: Context) -> Iterator[Finding]:
         core = figures.margin_size(context.result, context.unit, first.name.kind)
         message += f" For example: {example}. For the core it takes {margins.size(core)}."
         alert = raised(_RULE, "warning", message, keys)
-        trusted = frozenset(reachable(trust_graph(context.snapshot.quorum_sets), keys))
-        regression = replace(setbacks.regression(first), suspects=trusted)
-        yield OneOff(alert, regression, setbacks.of(context, alert, falls))
+        yield OneOff(alert, _regression(context, falls), setbacks.of(context, alert, falls))
     elif returns:
         yield OneOff(raised(_RULE, "info", f"{message} {setbacks.AS_BEFORE}", keys))
 
@@ -106,7 +138,7 @@ def _sentences(context: Context, found: Sequence[Move], pattern: str) -> str:
     return " ".join(sentences)
 
 
-def _new_and_weak(context: Context) -> Iterator[Finding]:
+def _new_and_weak(context: Context, told: Container[MarginName]) -> Iterator[Finding]:
     since, unit = context.baseline("verdict"), context.unit
     old = frozenset(since.result["network"]["nodes"]) if since else context.watched
     sentences = []
@@ -117,7 +149,7 @@ def _new_and_weak(context: Context) -> Iterator[Finding]:
             name.key or "": margins.size(own, unit)
             for name in _own_margins(context)
             if name.kind == kind and name.key not in old and (own := name.of(context.result))
-            if core and size(own) < size(core)
+            if core and size(own) < size(core) and name not in told
         }
         for own_size, keys in grouped(sizes, sizes.__getitem__):
             harm = _VERBS[kind].format(context.words.nodes(keys))

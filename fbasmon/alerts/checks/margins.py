@@ -1,6 +1,6 @@
 """The rules on how many must fail to halt or split the core, as it is configured."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from fbasmon.alerts import setbacks
@@ -15,12 +15,13 @@ from fbasmon.model.figures import KINDS, Kind
 from fbasmon.model.result import Margin, Unit
 from fbasmon.naming import margins
 from fbasmon.naming.margins import VERBS
-from fbasmon.util.text import listing
+from fbasmon.util.text import listing, plain
 
 _HOSTING: tuple[Unit, ...] = ("countries", "isps")
 _MOST_SIDES = 3
 """The old quorum set, the new one, and one that eases the way between them."""
 _SHOWN_OF_A_SIDE = 12
+_LONGEST = 160
 
 
 def blocking_margin(context: Context) -> Iterator[Finding]:
@@ -47,7 +48,7 @@ def _margin(context: Context, kind: Kind) -> Iterator[Finding]:
         undone, rises = setbacks.undone(context, rule)
         needed = f"It now takes {margins.size(now, unit)} to {VERBS[kind]} the network."
         never = f"No set of {unit} can {VERBS[kind]} the network now."
-        back = f" The margin is back: {in_words(rises, kind)}." if undone else ""
+        back = f" The margin is back: {in_words(rises, kind)}." if rises else ""
         yield Recovery(rule, (needed if now["size"] else never) + back, setbacks=undone)
     falls, returns = setbacks.sort_out(context, falls)
     if falls:
@@ -106,27 +107,38 @@ def _sole_blockers(context: Context) -> frozenset[str]:
 
 
 def _disagreement(context: Context) -> str:
-    """Say who is on which side if the top tier is midway through a change, the old side first."""
+    """Say who is on which side if the top tier is midway through a change."""
     tier = context.core.intersection(
         (*figures.top_tier_or_core(context.result), *context.state.anchors)
     )
-    sides = grouped(tier, context.snapshot.quorum_sets.__getitem__)
+    now, earlier = context.snapshot.quorum_sets, (context.previous or context.snapshot).quorum_sets
+    sides = grouped(tier, now.__getitem__)
     if len(sides) <= 1:
         return ""
-    if len(sides) > _MOST_SIDES:
-        return f" The top tier's quorum sets disagree: {len(sides)} different ones are in use."
-    earlier = (context.previous or context.snapshot).quorum_sets
-    known = {earlier.get(key) for key in tier}
-    (first, keys), *others = sorted(sides, key=lambda side: side[0] not in known)
-    words = context.words
-    return (
-        f" The top tier's quorum sets disagree. One ({first.threshold} of {first.size}) is used by "
-        f"{words.counted(keys, _SHOWN_OF_A_SIDE)}."
-    ) + "".join(
-        f" Another ({describe(first, other, words)}) is used by "
-        f"{words.counted(users, _SHOWN_OF_A_SIDE)}."
-        for other, users in others
-    )
+    # Those who were in the top tier and have not moved, then those who have, then the newcomers.
+    old = frozenset(context.state.anchors)
+    moved = {key for key in tier if earlier.get(key, now[key]) != now[key]}
+    sides.sort(key=lambda side: (old.isdisjoint(side[1]), not moved.isdisjoint(side[1])))
+    (first, keys), *others = sides
+    others.sort(key=lambda side: moved.isdisjoint(side[1]))
+    shown, rest = others[: _MOST_SIDES - 1], others[_MOST_SIDES - 1 :]
+
+    def who(users: Collection[str]) -> str:
+        return context.words.counted(users, _SHOWN_OF_A_SIDE)
+
+    sentences = [
+        "The top tier's quorum sets disagree.",
+        f"One ({first.threshold} of {first.size}) is used by {who(keys)}.",
+        *(
+            f"Another ({plain(describe(first, other, context.words), _LONGEST)}) is used by "
+            f"{who(users)}."
+            for other, users in shown
+        ),
+    ]
+    if rest:
+        more = "One more is" if len(rest) == 1 else f"{len(rest)} more are"
+        sentences.append(f"{more} used by {who([key for _, users in rest for key in users])}.")
+    return f" {' '.join(sentences)}"
 
 
 def hosting_margin(context: Context) -> Iterator[Finding]:
@@ -136,7 +148,7 @@ def hosting_margin(context: Context) -> Iterator[Finding]:
     if undone:
         sizes = ((VERBS[kind], in_words(rises, kind)) for kind in KINDS)
         back = (f"More are needed to {verb} the network again: {s}." for verb, s in sizes if s)
-        yield Recovery(rule, " ".join(back), setbacks=undone)
+        yield Recovery(rule, " ".join(back) or setbacks.BACK, setbacks=undone)
     found = moves(context, (MarginName(unit, kind) for kind in KINDS for unit in _HOSTING))
     falls, returns = setbacks.sort_out(context, [move for move in found if move.fell])
     if falls:

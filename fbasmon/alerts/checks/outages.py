@@ -22,7 +22,7 @@ def halted(context: Context) -> Iterator[Finding]:
         return
     vital = _vital(context)
     if vital.isdisjoint(context.working):
-        gone = vital & snapshot.down - snapshot.waiting
+        gone = _gone(context, vital)
         alert = raised(rule, "critical", _halt(context, vital, gone), gone)
         yield Condition(alert, scope=context.scope(rule) | gone)
     elif verdict != "unknown":
@@ -33,11 +33,17 @@ def halted(context: Context) -> Iterator[Finding]:
             )
 
 
-def _halt(context: Context, vital: frozenset[str], gone: frozenset[str]) -> str:
+def _gone(context: Context, vital: frozenset[str]) -> frozenset[str]:
     """In a halt no node validates, so those that still take part are told from those gone."""
-    snapshot, left = context.snapshot, f"{len(vital - gone)} of {len(vital)} nodes"
+    down = vital & context.snapshot.down
+    # While others validate, a node that has its quorum and does not is waiting for nobody.
+    return down if down != vital and vital & context.able else down - context.snapshot.waiting
+
+
+def _halt(context: Context, vital: frozenset[str], gone: frozenset[str]) -> str:
+    left = f"{len(vital - gone)} of {len(vital)} nodes"
     who = f" Not validating: {context.words.counted(gone)}."
-    if not vital & snapshot.waiting:
+    if not (vital - gone) & context.snapshot.waiting:
         return f"The network has halted: there is no quorum with {left} left.{who}"
     who = f" Down: {context.words.counted(gone)}." if gone else ""
     if vital & context.able:

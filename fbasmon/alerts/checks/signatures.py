@@ -48,7 +48,7 @@ def source_mismatch(context: Context) -> Iterator[Finding]:
             "the one that was signed. The figures use the signed one."
         )
         severity = context.policy.escalated(rule, max(state.mismatches.values()))
-        yield Condition(raised(rule, severity, message, keys))
+        yield Condition(raised(rule, severity, message, keys), scope=context.scope(rule) | keys)
     elif verification.status == "off":
         state.mismatches = {}
         yield Lapse(rule, _NOT_ASKED)

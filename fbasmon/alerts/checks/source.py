@@ -101,6 +101,7 @@ def ledger_stalled(context: Context) -> Iterator[Finding]:
     verification = fetched.verification
     signed = verification.ledger if verification.status not in ("off", "unavailable") else None
     signed_later = signed is not None and signed > (state.ledger or 0)
+    is_stuck = state.stuck_ledger is not None and state.stuck_ledger == fetched.snapshot.ledger
     if motion == "still":
         verdict = (
             f"Validators have signed ledger {signed} since, so it is the source that is stuck."
@@ -111,10 +112,12 @@ def ledger_stalled(context: Context) -> Iterator[Finding]:
             f"No ledger has closed since {state.ledger_since:%Y-%m-%d %H:%M} UTC, by the source's "
             f"account: it is still at {state.ledger}. {verdict}"
         )
+        state.stuck_ledger = state.ledger
         yield Condition(raised(_STALLED, "warning", message))
     elif fetched.stalled:
         yield archives_stalled(verification)
-    elif motion == "moved" or signed_later:
+    # A source that repeats its last scan is still stuck, whatever the archives show.
+    elif motion == "moved" or (signed_later and not is_stuck):
         yield Recovery(_STALLED, "Ledgers are closing again.")
     elif verification.status == "off" and not (fetched.snapshot.ledger or fetched.source_failures):
         yield Lapse(_STALLED, "The source no longer gives a ledger, so a stall cannot be seen.")

@@ -46,7 +46,7 @@ def _halted(context: Context) -> NodeCondition:
     unsaid = watched.difference(node.key for node in snapshot.nodes if node.validating is not None)
     unknown = unsaid & previous.down.union(context.state.watched_down)
     context.state.watched_down = sorted(unknown | (watched & snapshot.down))
-    return NodeCondition(alert, "halted", partial(_recovered, context, "working again"), unknown)
+    return NodeCondition(alert, "halted", partial(recovered, context, "working again"), unknown)
 
 
 def _astray(context: Context) -> NodeCondition:
@@ -58,7 +58,7 @@ def _astray(context: Context) -> NodeCondition:
     return NodeCondition(
         raised(_RULE, "warning", _sentence(context, [(what, astray)]), astray),
         "astray",
-        partial(_recovered, context, "no longer astray"),
+        partial(recovered, context, "no longer astray"),
         frozenset() if comparable(context.result) else context.watched,
     )
 
@@ -84,7 +84,8 @@ def _unmatched(context: Context) -> Iterator[Finding]:
         yield Recovery(_RULE, "Every entry of the watch list is found again.", "unmatched")
 
 
-def _recovered(context: Context, how: str, keys: frozenset[str]) -> str:
+def recovered(context: Context, how: str, keys: frozenset[str]) -> str:
+    """Say how watched nodes have recovered, and which have merely gone out of sight."""
     lost = "no longer found or no longer watched"
     return _sentence(context, [(how, keys & context.watched), (lost, keys - context.watched)])
 
