@@ -23,5 +23,7 @@ def _request(url: str) -> str | None:
     try:
         with requests.get(url, headers=headers, timeout=deadline.SECONDS, stream=True) as response:
             return None if response.ok else f"HTTP {response.status_code}"
+    except requests.exceptions.SSLError:
+        return "no TLS connection, or a certificate that is not trusted"
     except requests.ConnectionError:
         return "no connection"

@@ -15,7 +15,7 @@ from fbasmon.settings import Settings
 from fbasmon.util import deadline
 
 MOST_SECONDS = 120.0
-"""For a target in all. Within that, each message that is taken starts the deadline afresh."""
+"""For a target in all. Within that, each recipient and each message starts the deadline afresh."""
 
 
 @dataclass
@@ -45,14 +45,14 @@ class Sending:
         self._up_to_date: set[str] | None = None
         """After a failure: the recipients that have all that came before the present part."""
         self._is_abandoned = False
-        self._started = self._last_taken = monotonic()
+        self._started = self._last_step = monotonic()
         self._future = deadline.start(self._send_all)
 
     def finish(self) -> tuple[Backlog, str | None]:
         """Wait as long as it gets on. Return what is still owed, and a printable reason."""
         end = self._started + MOST_SECONDS
         while not self._future.done():
-            if (left := min(self._last_taken + deadline.SECONDS, end) - monotonic()) <= 0:
+            if (left := min(self._last_step + deadline.SECONDS, end) - monotonic()) <= 0:
                 break
             wait([self._future], left)
         is_cut_short = not self._future.done() and monotonic() >= end
@@ -64,12 +64,13 @@ class Sending:
         """Nobody gets a message twice, or ahead of an earlier one."""
         name = self._identify(recipient)
         is_behind = self._up_to_date is not None and name not in self._up_to_date
+        # A plugin pauses after a refusal too, and dead channels must not use up the others' time.
+        self._last_step = monotonic()
         return self._is_abandoned or is_behind or name in self._parts[-1].received
 
     def took(self, recipient: str) -> None:
         """Note that a recipient has the present part."""
         self._parts[-1].received.add(self._identify(recipient))
-        self._last_taken = monotonic()
 
     def _send_all(self) -> str | None:
         try:
@@ -98,7 +99,7 @@ class Sending:
             if failure := Target(self._url).send(message, self, self._monitor):
                 yield failure
             else:
-                self._last_taken = monotonic()
+                self._last_step = monotonic()
             if failure or self._up_to_date is not None:
                 self._up_to_date = part.received & (self._up_to_date or part.received)
             else:

@@ -1,6 +1,7 @@
 import hashlib
 import json
 import logging
+import socket
 import subprocess
 import sys
 from datetime import timedelta
@@ -15,9 +16,10 @@ from fbasmon.util import deadline
 from fbasmon.util.codec import to_json
 from fbasmon.util.errors import UsageError
 from tests.http_server import HttpServer, Reply, refusing_url
+from tests.in_process import fbasmon
 from tests.notify.support import ALARM, RECOVERY, START, Monitor, bodies, webhook
 from tests.smtp_server import SmtpServer
-from tests.support import ROOT, fbasmon
+from tests.support import ROOT
 
 WARNING = Alert("concentration", "warning", "raised", "From 7 to 6 organizations.")
 INFO = Alert("centrality-shift", "info", "raised", "A score moved.")
@@ -248,3 +250,19 @@ def test_a_failed_heartbeat_gives_the_reason_and_not_the_url(monkeypatch, reply,
         failure = heartbeat(f"{server.url}/hunter2")
 
     assert failure == f"The heartbeat failed: {reason}. Check the heartbeat setting."
+
+
+def test_a_failure_of_tls_is_not_called_a_lack_of_connection():
+    with socket.create_server(("127.0.0.1", 0)) as plain:
+        address = f"127.0.0.1:{plain.getsockname()[1]}"
+
+        def answer_twice():
+            for _ in range(2):
+                with plain.accept()[0] as connection:
+                    connection.recv(4096)
+                    connection.sendall(b"HTTP/1.1 400 Not TLS\r\n\r\n")
+
+        deadline.start(answer_twice)
+        failures = [heartbeat(f"https://{address}"), *Monitor(f"jsons://{address}").run(ALARM)]
+
+    assert ["no TLS connection" in failure for failure in failures] == [True, True]

@@ -41,13 +41,17 @@ def slack(monkeypatch):
         yield slack
 
 
-def test_pauses_between_channels_may_add_up_to_more_than_the_deadline(slack, monkeypatch):
-    monkeypatch.setattr(slack.plugin, "request_rate_per_sec", 0.2)
-    monkeypatch.setattr(deadline, "SECONDS", 2)
-    monitor = Monitor(slack.url)
+@pytest.mark.parametrize("dead", [0, 11])
+def test_pauses_between_channels_may_add_up_to_more_than_the_deadline(slack, monkeypatch, dead):
+    monkeypatch.setattr(slack.plugin, "request_rate_per_sec", 0.1)
+    monkeypatch.setattr(deadline, "SECONDS", 1)
+    monitor, slack.archived = Monitor(slack.url), set(CHANNELS[:dead])
 
-    assert not monitor.run(ALARM) + monitor.run()
-    assert [len(heard) for heard in slack.heard.values()] == [1] * 12
+    failures = monitor.run(ALARM)
+
+    assert ["HTTP 410" in line for line in failures] == [True] * bool(dead)
+    assert [len(heard) for heard in slack.heard.values()] == [0] * dead + [1] * (12 - dead)
+    assert (monitor.stored == "{}") == (not dead)
 
 
 def test_a_target_that_is_cut_short_goes_on_where_it_stopped(slack, monkeypatch):
