@@ -1,6 +1,8 @@
 """Cron expressions fire when cron would."""
 
 from datetime import UTC, datetime, timedelta
+from functools import cache
+from itertools import product
 
 import pytest
 from hypothesis import given, settings
@@ -53,13 +55,16 @@ def field(draw, least, most, names=None):
 def by_brute_force(fields, start, years):
     """Ask about each day and minute in turn, as crontab(5) describes."""
     (_, minute), (_, hour), (day_text, day), (_, month), (weekday_text, weekday) = fields
+    minute, hour, day, month, weekday = map(cache, (minute, hour, day, month, weekday))
+    either = "*" not in (day_text[0], weekday_text[0])
+    midnight = start.replace(hour=0, minute=0, second=0)
     for offset in range(366 * years):
-        date = start.replace(hour=0, minute=0, second=0) + timedelta(days=offset)
+        date = midnight + timedelta(days=offset)
         on_weekday = weekday(date.isoweekday()) or weekday(date.isoweekday() % 7)
-        either = "*" not in (day_text[0], weekday_text[0])
         if month(date.month) and (any if either else all)([day(date.day), on_weekday]):
-            times = (date + timedelta(minutes=minutes) for minutes in range(1440))
-            yield from (t for t in times if t >= start and hour(t.hour) and minute(t.minute))
+            clock = product(filter(hour, range(24)), filter(minute, range(60)))
+            times = (date.replace(hour=h, minute=m) for h, m in clock)
+            yield from (time for time in times if time >= start)
 
 
 @settings(max_examples=200)

@@ -4,6 +4,8 @@ import sys
 from pathlib import Path
 
 import pytest
+from check_jsonschema import main as check_jsonschema
+from click.testing import CliRunner
 
 from fbasmon.app.init import WORKFLOW, Origin, guess_origin, parse_origin, workflow
 from fbasmon.util.errors import UsageError
@@ -14,14 +16,12 @@ from tests.support import ROOT
 URL = "https://git.example/owner/fbasmon.git"
 
 
-def assert_passes(*command):
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-
-
 def lint(schema, *paths):
-    assert_passes(sys.executable, "-m", "check_jsonschema", "--builtin-schema", schema, *paths)
-    assert_passes(Path(sys.executable).with_name("zizmor"), "--offline", "--no-config", *paths)
+    checked = CliRunner().invoke(check_jsonschema, ["--builtin-schema", schema, *map(str, paths)])
+    assert checked.exit_code == 0, checked.output
+    zizmor = [Path(sys.executable).with_name("zizmor"), "--offline", "--no-config", *paths]
+    audited = subprocess.run(zizmor, capture_output=True, text=True)
+    assert audited.returncode == 0, audited.stdout + audited.stderr
 
 
 def test_the_action_and_our_workflows_pass_both_linters():

@@ -70,12 +70,18 @@ def github(tmp_path, no_workers, no_time_for_causes):
     return GitHub(tmp_path)
 
 
-def test_the_first_run_creates_the_branch_and_the_second_adds_to_it(github):
+@pytest.fixture
+def no_site(monkeypatch):
+    """For the tests that look only at the history and the outputs."""
+    monkeypatch.setattr("fbasmon.app.run.publish", lambda *_: None)
+
+
+def test_the_first_attempt_creates_the_branch_and_the_second_adds_to_it_and_is_deployed(github):
     first = github.job(1)
     assert not first.failed, first.log
     assert github.hours() == [1]
 
-    second = github.job(2)
+    second = github.job(2, attempt=2)
 
     assert not second.failed, second.log
     assert github.hours() == [1, 2]
@@ -95,20 +101,17 @@ def test_the_first_run_creates_the_branch_and_the_second_adds_to_it(github):
         "verification": "off",
     }
 
-
-def test_a_second_attempt_deploys_the_one_artifact_that_is_meant(github):
-    first, second = (github.job(attempt, attempt=attempt) for attempt in (1, 2))
-    names = [job.reached[UPLOAD]["name"] for job in (first, second)]
-
     def deployed(monitor):
         job = Job(github.root / f"publisher{id(monitor)}", github.root, attempt=2)
         return job.run(github.workflow, "publish", monitor).reached[DEPLOY]["artifact_name"]
 
     # Running only the failed job again leaves it with the artifact of the first attempt.
+    names = [job.reached[UPLOAD]["name"] for job in (first, second)]
     assert [deployed(first), deployed(second)] == names
     assert len(set(names)) == 2
 
 
+@pytest.mark.usefixtures("no_site")
 def test_a_fallback_and_a_failed_archive_show_in_the_summary_and_the_outputs(github):
     inputs = 'source: "absent.json\\nnetwork.json"\narchives: absent-archive'
 
@@ -126,6 +129,7 @@ def test_a_fallback_and_a_failed_archive_show_in_the_summary_and_the_outputs(git
     ("value", "code", "verification"),
     [("true", "0", "off"), ("false", "0", "unavailable"), ("maybe", "2", "")],
 )
+@pytest.mark.usefixtures("no_site")
 def test_no_archives_overrules_the_settings(github, value, code, verification):
     job = github.job(1, settings='archives = "absent"', inputs=f"no-archives: {value}")
 
@@ -203,6 +207,7 @@ def test_failed_fetches_are_counted_across_jobs_and_the_last_good_site_is_publis
     [([], 3, 2), ([1], 2, 3)],
     ids=["to create the branch", "to add to it"],
 )
+@pytest.mark.usefixtures("no_site")
 def test_a_push_that_lost_a_race_loses_no_run(github, earlier, loser, winner):
     for hour in earlier:
         github.job(hour)
