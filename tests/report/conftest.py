@@ -3,7 +3,6 @@
 import os
 import re
 import shutil
-from contextlib import ExitStack
 
 import pytest
 
@@ -36,7 +35,9 @@ QUIET_BROWSER = [
     "--disable-gpu",
     "--disable-quic",
     "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+DESKTOP = {"width": 1280, "height": 720}
 
 
 @pytest.fixture(scope="session")
@@ -78,7 +79,7 @@ def hostile_site(tmp_path_factory):
         source_failures=HOSTILE,
         verification=Verification("contradicted", 63, START, (), HOSTILE_KEYS, (), archives),
     )
-    add(directory / "data", 1, edited(hostile(3), HOSTILE_KEYS[:2], isp=HOSTILE[0]), details)
+    add(directory / "data", 1, edited(hostile(3), HOSTILE_KEYS[::2], isp=HOSTILE[0]), details)
     advise(directory / "data")
     with Store.writing(directory / "data") as store:
         store.save_open_alerts([OpenAlert(alert, START) for alert in alerts])
@@ -97,37 +98,63 @@ def browser():
 
 
 class Tab:
-    """A browser tab that notes every error, and refuses and notes requests outside `base`."""
+    """A browser tab that notes every error, and every request outside `base`."""
 
-    def __init__(self, context, base, charts):
-        self.base, self.problems, self._charts = base, [], charts
+    def __init__(self, context):
+        self.base, self.problems, self._charts = "", [], False
         self.page = context.new_page()
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on("console", lambda message: self.problems.append(message.text))
         self.page.on("requestfailed", lambda request: self.problems.append(request.url))
-        self.page.route(lambda url: not url.startswith(base), lambda route: route.abort())
+        self.page.on("request", self._check)
+
+    def _check(self, request):
+        if not request.url.startswith(self.base):
+            self.problems.append(request.url)
+
+    def turn_to(self, site, charts, viewport, color_scheme):
+        self.base = site if isinstance(site, str) else f"{site.as_uri()}/"
+        self._charts = charts
+        self.page.set_viewport_size(viewport)
+        self.page.emulate_media(color_scheme=color_scheme)
+        self.page.unroute_all()
         if not charts:  # loading Plotly takes most of a page's time
             self.page.route(re.compile("assets/(plotly|charts)-"), lambda route: route.fulfill())
 
     def visit(self, path):
-        """Open a page and wait until its charts are drawn."""
+        """Open a page afresh, and wait until its charts are drawn."""
+        if self.page.url.partition("#")[0] == self.base + path.partition("#")[0]:
+            self.page.goto("about:blank")
         self.page.goto(self.base + path)
         if self._charts:
-            self.page.locator(".chart:not([data-drawn])").first.wait_for(state="detached")
+            self.page.wait_for_function("() => !document.querySelector('.chart:not([data-drawn])')")
         return self.page
 
 
+@pytest.fixture(scope="package")
+def tabs():
+    """One for each set of options, since a new tab costs more than most tests."""
+    return {}
+
+
 @pytest.fixture
-def open_tab(browser):
-    """Opens a site, given as a directory or a URL. Any problem in a tab fails the test."""
-    tabs = []
-    with ExitStack() as stack:
+def open_tab(browser, tabs):
+    """Opens a site, given as a directory or a URL. Any problem in a tab fails the test.
 
-        def opener(site, *, charts=True, **options):
-            context = stack.enter_context(browser.new_context(**options))
-            base = site if isinstance(site, str) else f"{site.as_uri()}/"
-            tabs.append(Tab(context, base, charts))
-            return tabs[-1]
+    A test that sets the time asks for `clock`, which cannot be taken out of a tab again.
+    """
 
-        yield opener
-    assert [problem for tab in tabs for problem in tab.problems] == []
+    def opener(
+        site, *, charts=False, viewport=DESKTOP, color_scheme="light", clock=False, **options
+    ):
+        key = (clock, *options.items())
+        if key not in tabs:
+            tabs[key] = Tab(browser.new_context(**options))
+        tabs[key].turn_to(site, charts, viewport, color_scheme)
+        return tabs[key]
+
+    yield opener
+    problems = [problem for tab in tabs.values() for problem in tab.problems]
+    for tab in tabs.values():
+        tab.problems.clear()
+    assert problems == []

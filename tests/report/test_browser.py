@@ -26,6 +26,9 @@ CHARTS = {
     node_page("org0-1"): 2,
     organization_page("org0.example"): 2,
 }
+HAS_POINTS = (
+    "[...document.querySelectorAll('.chart')].map((c) => !!c.querySelector('.trace .point'))"
+)
 PHONE = {"width": 375, "height": 700}
 
 
@@ -42,9 +45,8 @@ def sub_path(story_site, tmp_path):
 def assert_sound(tab):
     for path, expected in CHARTS.items():
         page = tab.visit(path)
-        charts = page.locator(".chart").all()
-        assert len(charts) == expected, path
-        assert all(chart.locator(".trace .point").count() > 0 for chart in charts), path
+        drawn = page.evaluate(HAS_POINTS)
+        assert drawn == [True] * expected, path
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
         assert serious_findings(page) == [], path
 
@@ -58,34 +60,31 @@ def serious_findings(page):
 
 
 def test_every_page_is_sound_from_a_file_on_a_light_desktop(open_tab, story_site):
-    assert_sound(open_tab(story_site, color_scheme="light"))
+    assert_sound(open_tab(story_site, charts=True, color_scheme="light"))
 
 
 def test_every_page_is_sound_under_a_sub_path_on_a_dark_phone(open_tab, sub_path):
-    assert_sound(open_tab(sub_path, color_scheme="dark", viewport=PHONE))
+    assert_sound(open_tab(sub_path, charts=True, color_scheme="dark", viewport=PHONE))
 
 
-def test_the_real_network_fits_a_phone(open_tab, real_site):
-    tab = open_tab(real_site, viewport=PHONE)
+def test_the_real_network_fits_a_phone_and_its_one_run_ticks_in_minutes(open_tab, real_site):
+    tab = open_tab(real_site, charts=True, viewport=PHONE)
 
     for path in real_site.glob("*.html"):
         assert tab.visit(path.name).evaluate("document.documentElement.scrollWidth") == 375, path
+        if path.name == "history.html":
+            ticks = tab.page.locator(".xtick").all_text_contents()
+    assert ticks
+    assert all(tick.count(":") == 1 for tick in ticks)
 
 
 def test_a_very_long_name_pushes_nothing_out_of_its_table(open_tab, tmp_path):
     snapshot = edited(followed(), ["org0-1"], name="W" * 80, home_domain="W" * 80, isp="W" * 80)
-    tab = open_tab(site_of(tmp_path, snapshot), charts=False, viewport=PHONE)
+    tab = open_tab(site_of(tmp_path, snapshot), viewport=PHONE)
 
     for path in ("index.html", "graph.html"):
         table = tab.visit(path).locator("table.stack")
         assert table.bounding_box()["width"] < PHONE["width"], path
-
-
-def test_the_charts_of_a_first_run_do_not_tick_in_milliseconds(open_tab, real_site):
-    ticks = open_tab(real_site).visit("history.html").locator(".xtick").all_text_contents()
-
-    assert ticks
-    assert all(tick.count(":") == 1 for tick in ticks)
 
 
 def test_every_page_says_when_a_fresh_run_read_old_data(open_tab, tmp_path):
@@ -96,19 +95,21 @@ def test_every_page_says_when_a_fresh_run_read_old_data(open_tab, tmp_path):
 
 def test_hostile_names_run_nothing_and_make_no_link_in_a_chart(open_tab, hostile_site):
     # With the content security policy off, only the escaping stands in their way.
-    tab = open_tab(hostile_site, bypass_csp=True)
+    tab = open_tab(hostile_site, charts=True, bypass_csp=True)
 
     for path in [*hostile_site.glob("*.html"), hostile_site / node_page("../../outside")]:
         page = tab.visit(path.relative_to(hostile_site).as_posix())
         assert page.evaluate("window.attacked") is None, path
         assert page.locator("img, .chart a").count() == 0, path
-    assert HOSTILE[1][:20] in "".join(tab.visit("index.html").locator(".ytick").all_text_contents())
-    assert serious_findings(tab.page) == []
+        if path.name == "index.html":
+            ticks, findings = page.locator(".ytick").all_text_contents(), serious_findings(page)
+    assert HOSTILE[1][:20] in "".join(ticks)
+    assert findings == []
 
 
 @pytest.mark.parametrize(("hours", "stale"), [(5, False), (7, True)])
 def test_a_page_works_out_its_own_age(open_tab, story_site, hours, stale):
-    tab = open_tab(story_site)
+    tab = open_tab(story_site, clock=True)
     tab.page.clock.set_fixed_time(START + timedelta(days=3, hours=hours))
 
     page = tab.visit("runs/20250301T000000Z.html")
@@ -119,7 +120,7 @@ def test_a_page_works_out_its_own_age(open_tab, story_site, hours, stale):
 
 def test_a_page_that_was_not_rebuilt_shows_who_is_down_now(open_tab, tmp_path):
     add(tmp_path / "data", 0, followed())
-    tab = open_tab(build(tmp_path), charts=False)
+    tab = open_tab(build(tmp_path))
     assert not tab.visit(node_page("fan")).is_visible("text=not validating")
 
     add(tmp_path / "data", 1, edited(followed(), ["fan"], validating=False))
@@ -129,7 +130,7 @@ def test_a_page_that_was_not_rebuilt_shows_who_is_down_now(open_tab, tmp_path):
 
 
 def test_the_tables_switch_sort_and_search_by_keyboard(open_tab, story_site):
-    page = open_tab(story_site, charts=False).visit("centrality.html")
+    page = open_tab(story_site).visit("centrality.html")
     names = page.locator(".scores tbody tr:visible th a")
     assert names.count() == 0
     page.get_by_text("The full tables, by").press("Enter")
@@ -178,7 +179,7 @@ def test_lines_break_where_no_run_was_made_and_equal_ones_both_show(open_tab, tm
     ):
         add(tmp_path / "data", hours, snapshot)
 
-    chart = open_tab(build(tmp_path)).visit("history.html").locator(".chart").first
+    chart = open_tab(build(tmp_path), charts=True).visit("history.html").locator(".chart").first
 
     line = chart.evaluate("chart => chart.data.find(({ name }) => name === 'nodes')")
     assert line["y"] == [4, 4, None, 4, 4]
@@ -190,7 +191,7 @@ def test_lines_break_where_no_run_was_made_and_equal_ones_both_show(open_tab, tm
 
 
 def test_an_alerts_mark_opens_its_run(open_tab, story_site):
-    page = open_tab(story_site).visit("history.html")
+    page = open_tab(story_site, charts=True).visit("history.html")
 
     page.locator(".chart").first.locator(".xy2 .point").click(force=True)
 

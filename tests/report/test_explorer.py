@@ -157,7 +157,7 @@ def test_only_the_malicious_split_the_core(open_tab, tmp_path):
 
 
 def test_a_profile_links_to_its_own_failure(open_tab, hostile_site):
-    page = open_tab(hostile_site, charts=False).visit(organization_page("../=cmd|' /C calc'!A0"))
+    page = open_tab(hostile_site).visit(organization_page("../=cmd|' /C calc'!A0"))
 
     page.get_by_role("link", name="What if it went down?").click()
 

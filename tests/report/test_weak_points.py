@@ -55,7 +55,7 @@ def test_the_hosting_page_has_the_grid_and_names_who_should_move(exposed_site):
 
 
 def test_each_marked_combination_does_in_the_explorer_what_it_says(open_tab, real_site):
-    tab = open_tab(real_site, charts=False)
+    tab = open_tab(real_site)
     links = tab.visit("hosting.html").locator(".combinations a")
     claims = links.evaluate_all("all => all.map((a) => [a.textContent, a.getAttribute('href')])")
     assert len(claims) > 4
