@@ -35,7 +35,7 @@ CHANCES = {
     "ticktext": [chance(tick) for tick in _CHANCE_TICKS],
 }
 
-_ALWAYS_A_GAP = timedelta(days=100)
+_ALWAYS_A_GAP = timedelta(days=270)
 """Longer than from one quarterly run to the next."""
 _NEVER_A_GAP = timedelta(hours=12)
 

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fbasmon.model.advice import Hosting
+from fbasmon.model.advice import HOSTINGS, Hosting
 from fbasmon.model.events import Alert, Change
 from fbasmon.model.figures import NOISE, Kind, Reading, comparable, weaker_than_core
+from fbasmon.model.groups import Grouping
 from fbasmon.model.result import MEASURES
 from fbasmon.naming import margins
 from fbasmon.report import charts
@@ -40,11 +41,11 @@ def page(renderer: Renderer, latest: Latest, milestones: Milestones) -> File:
     view = latest.view
     recent = milestones.recent(_MILESTONES)
     measure = _most_concentrated(view)
+    shared_by = _telling_grouping(view, measure) if measure else "organizations"
     return renderer.page(
         INDEX,
         "overview.html",
         latest=latest,
-        doubts=latest.doubts,
         view=view,
         judgement=latest.judgement,
         weak_point=_weak_point(latest),
@@ -55,7 +56,8 @@ def page(renderer: Renderer, latest: Latest, milestones: Milestones) -> File:
         earlier=_earlier_values(view, recent),
         trend=charts.effective_numbers(recent) if latest.times[1:] else None,
         measure=measure,
-        shares=measure and _shares(view, measure),
+        shared_by=shared_by,
+        shares=measure and _shares(view, measure, shared_by),
     )
 
 
@@ -129,10 +131,23 @@ def _most_concentrated(view: View) -> str | None:
     return None
 
 
-def _shares(view: View, measure: str) -> charts.Chart:
-    shares = view.shares("core", measure)
-    bars = [(org.link.text, round(shares.get(org.id, 0), 4)) for org in view.clusters(view.core)]
-    bars = sorted(bars, key=lambda bar: -bar[1])[:_BARS]
+def _telling_grouping(view: View, measure: str) -> Grouping:
+    """Return organizations or, since equal bars tell nothing, the places that are less even."""
+    shares = view.shares("core", measure).values()
+    largest = {
+        unit: max(view.shares("core", measure, unit).values())
+        for unit in HOSTINGS
+        if view.core <= view.names.groups[unit].keys()
+    }
+    unit = max(largest, key=largest.__getitem__, default=None)
+    are_equal = max(shares) - min(shares) <= NOISE
+    return unit if unit and are_equal and largest[unit] > max(shares) + NOISE else "organizations"
+
+
+def _shares(view: View, measure: str, grouping: Grouping) -> charts.Chart:
+    shares = view.shares("core", measure, grouping)
+    bars = [(view.member(grouping, group).text, round(share, 4)) for group, share in shares.items()]
+    bars = sorted(bars, key=lambda bar: (-bar[1], bar[0].casefold()))[:_BARS]
     trace = {
         "type": "bar",
         "orientation": "h",

@@ -102,7 +102,7 @@ def pages(renderer: Renderer, view: View, summaries: Sequence[Summary]) -> Itera
 
 
 def _weakest_first(view: View, key: str) -> list[float]:
-    sizes = (view.exposure(key, view.unit, kind).size for kind in KINDS)
+    sizes = (view.exposure(key, unit, kind).size for unit in (view.unit, "nodes") for kind in KINDS)
     return [math.inf if size is None else size for size in sizes]
 
 
