@@ -19,7 +19,7 @@ from fbasmon.app.state import MonitorState
 from fbasmon.diff.changes import find_changes
 from fbasmon.engine.cache import Progress, ResultCache
 from fbasmon.model.figures import top_tier_or_core
-from fbasmon.model.history import OpenAlert, RunDetails
+from fbasmon.model.history import FailedRun, OpenAlert, RunDetails
 from fbasmon.model.result import Result
 from fbasmon.model.verification import Fetched, FetchError
 from fbasmon.settings import Settings
@@ -85,7 +85,8 @@ class _Run:
                     raise
                 except FbasmonError as error:
                     found = resuming.no_analysis(state.alerts, str(error), self._now(), settings)
-                    return self._note(state, found).failing(str(error))
+                    failed = FailedRun("analysis-incomplete", str(error))
+                    return self._note(state, found, failed).failing(str(error))
                 fetched = _of_top_tier(fetched, assessment.observation.result)
                 return Outcome.of(assessment, fetched, state.add(assessment, fetched, dating.asked))
             outcome = self._note_no_news(state, fetched)
@@ -106,17 +107,26 @@ class _Run:
             store.follow(store.network)  # an incident is closed under the id that opened it
             state = MonitorState(store, self._settings)
             found = resuming.no_fetch(state.alerts, error, self._now(), self._settings)
-            return self._note(state, found).failing(str(error))
+            failed = FailedRun("stale-source", str(error))
+            return self._note(state, found, failed).failing(str(error))
 
     def _note_no_news(self, state: MonitorState, fetched: Fetched) -> Outcome:
         if self._time:
             return self._note(state, resuming.as_it_stands(state.alerts, clock(), self._settings))
-        return self._note(state, resuming.no_news(state.alerts, fetched, clock(), self._settings))
+        found = resuming.no_news(state.alerts, fetched, clock(), self._settings)
+        why = "; ".join([*fetched.source_failures, f"{fetched.source} gave an older network"])
+        return self._note(state, found, FailedRun("stale-source", why))
 
-    def _note(self, state: MonitorState, found: Settlement) -> Outcome:
-        shown = _wording(self._store.open_alerts())
+    def _note(
+        self, state: MonitorState, found: Settlement, failed: FailedRun | None = None
+    ) -> Outcome:
+        store = self._store
+        shown = _wording(store.open_alerts()), store.failed_run()
         state.note(found, self._now())
-        is_news = state.latest is not None and shown != _wording(found.open_alerts)
+        if failed and state.latest:
+            store.save_failed_run(failed)
+        now = _wording(found.open_alerts), store.failed_run()
+        is_news = state.latest is not None and shown != now
         return Outcome(None, alerts=found.alerts, open_alerts=found.open_alerts, is_news=is_news)
 
     def _add_to_past(self, fetched: Fetched, time: datetime, outcome: Outcome) -> Outcome:

@@ -130,6 +130,7 @@ class MonitorState:
         self._commit(staged, run, assessment.messages)
         self._save()
         self._store.save_open_alerts(assessment.open_alerts)
+        self._store.save_failed_run(None)
         return run
 
     def note(self, found: Settlement, time: datetime) -> None:

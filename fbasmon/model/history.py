@@ -77,6 +77,15 @@ def still_open(open_alerts: Sequence[OpenAlert], alerts: Sequence[Alert]) -> lis
     return [held for held in open_alerts if (held.alert.rule, held.alert.keys) not in new]
 
 
+@dataclass(frozen=True)
+class FailedRun:
+    """A run that added nothing to the present, so that the figures are those of an earlier one."""
+
+    rule: str
+    """The rule that it counts towards."""
+    why: str
+
+
 class SnapshotStore(Protocol):
     """Where the networks that later runs are compared with are kept."""
 
@@ -129,3 +138,6 @@ class History(Protocol):
 
     def open_alerts(self) -> Sequence[OpenAlert]:
         """The conditions that are open now."""
+
+    def failed_run(self) -> FailedRun | None:
+        """The last run, if it failed."""

@@ -4,7 +4,8 @@ A site is built in parts, so that an hourly run costs the same at any age:
 
 - the shared scripts, which change only with fbasmon itself;
 - a page for each milestone, built once;
-- the pages on the network as configured and its past, built when there is a new milestone;
+- the pages on the network as configured and its past, built when there is a new milestone, or a
+  doubt comes or goes;
 - the few files that show the latest run's time, its verification or who is validating, built
   every time.
 """
@@ -29,6 +30,7 @@ from fbasmon.settings import Settings
 from fbasmon.util.errors import StoreError
 from fbasmon.util.text import plain
 
+_SEE = "The overview says why."
 _TITLES = {
     "public": "Stellar network monitor",
     "testnet": "Stellar testnet monitor",
@@ -73,14 +75,15 @@ def _stage(build: Build, history: History, newest: Run, settings: Settings) -> N
     milestones = Milestones(history, build, renderer)
     pages = {page for summary in milestones.recent(1) for page in summary.pages}
     latest = read_latest(history, newest, pages, settings)
-    inputs = stamp(milestones.stamp, latest.advice)
+    inputs = stamp(milestones.stamp, latest.advice, list(latest.doubts))
     if not build.keep("network", inputs):
         run, view = milestones.first_readable(reversed(milestones.runs)) or (newest, latest.view)
-        # These pages outlast their run, so they date this line, and a script brings it up to date.
-        then = verified(view, history.details(run))
-        dated = renderer.showing(replace(then, text=f"On {day(run.time)}: {then.text}"))
+        # These pages outlast their run, so they say only what stays true. A script adds the rest.
+        then = verified(view, history.details(run), latest.doubts)
+        named = {rule: replace(doubt, text=_SEE) for rule, doubt in latest.doubts.items()}
+        dated = renderer.showing(replace(then, text=f"On {day(run.time)}: {then.text}"), named)
         build.stage("network", inputs, _network_files(dated, view, milestones, latest.advice))
-    current = renderer.showing(verified(latest.view, latest.details))
+    current = renderer.showing(latest.verified, latest.doubts)
     build.stage("latest", None, _latest_files(current, latest, milestones))
 
 

@@ -1,6 +1,6 @@
 """How far a run can be believed: what it could not see, and what signatures bear out."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -47,11 +47,17 @@ class Notice:
 
 
 def doubts(
-    result: Result, details: RunDetails, open_alerts: Iterable[Alert] = (), stale: str | None = None
+    result: Result,
+    details: RunDetails,
+    open_alerts: Iterable[Alert] = (),
+    more: Mapping[str, str] | None = None,
 ) -> dict[str, Notice]:
-    """Return the run's doubts by rule. They rest on the run itself, so a muted rule hides none."""
+    """Return the run's doubts by rule. They rest on the run itself, so a muted rule hides none.
+
+    `more` has the words for those that the run cannot know of.
+    """
     raised = [alert for alert in details.alerts if alert.state == "raised"]
-    found = {
+    found = dict(more or {}) | {
         alert.rule: plain(alert.message)
         for alert in (*raised, *open_alerts)
         if alert.rule in DOUBTS and reaches(alert.severity, "warning")
@@ -64,8 +70,6 @@ def doubts(
         )
     if verification.status == "unavailable":
         found["unverified"] = "The archives were asked, and none could check the source."
-    if stale:
-        found.setdefault("stale-source", stale)
     if details.source_failures:
         failures = " ".join(f"{plain(line).rstrip('.')}." for line in details.source_failures)
         found["fallback-source"] = f"{failures} The run read {plain(details.source)} instead."
@@ -77,7 +81,7 @@ def doubts(
     return {rule: Notice(*DOUBTS[rule], found[rule]) for rule in DOUBTS if rule in found}
 
 
-def verified(view: View, details: RunDetails) -> Notice:
+def verified(view: View, details: RunDetails, doubted: Collection[str]) -> Notice:
     """Say by how many signatures the run is verified and at which ledger, or why it is not."""
     status, text = details.verification.status, describe(details.verification, view.names)
     if details.carried_since:
@@ -85,4 +89,5 @@ def verified(view: View, details: RunDetails) -> Notice:
             " Names, hosts and followers are carried from earlier runs, since "
             f"{day(details.carried_since)}. Which followers are validating is not known."
         )
-    return Notice(_TONES[status], LABELS[status], text)
+    tone = "unknown" if doubted and status == "confirmed" else _TONES[status]
+    return Notice(tone, LABELS[status], text)

@@ -7,13 +7,14 @@ from functools import cached_property
 
 from fbasmon.model.advice import Advice
 from fbasmon.model.events import urgency
-from fbasmon.model.history import History, OpenAlert, Run, RunDetails
+from fbasmon.model.history import FailedRun, History, OpenAlert, Run, RunDetails
 from fbasmon.naming.lookup import Lookup
-from fbasmon.report.dates import day
-from fbasmon.report.doubts import Notice, doubts
+from fbasmon.report.dates import day, moment
+from fbasmon.report.doubts import Notice, doubts, verified
 from fbasmon.report.judgement import Judgement, judge
 from fbasmon.report.view import View
 from fbasmon.settings import Settings
+from fbasmon.util.text import plain
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Latest:
     advice: Advice | None
     watch_list: tuple[str, ...]
     stale_after: timedelta
+    failed: FailedRun | None
+    """A later run that got no figures."""
 
     @property
     def outdated(self) -> datetime | None:
@@ -40,13 +43,25 @@ class Latest:
     @cached_property
     def doubts(self) -> dict[str, Notice]:
         """Why the figures may not be those of the network now."""
-        stale = None
+        since = {}
         if self.times[-1] > self.run.time:
-            stale = "The newest run is damaged in the store, so this is an earlier one."
+            since["stale-source"] = (
+                "The newest run is damaged in the store, so this is an earlier one."
+            )
         elif self.outdated:
-            stale = f"It last updated a validator on {day(self.outdated)}."
+            since["stale-source"] = f"It last updated a validator on {day(self.outdated)}."
+        if self.failed:
+            since[self.failed.rule] = (
+                f"The last run got no new figures, so these are from {moment(self.run.time)}. "
+                f"Why: {plain(self.failed.why, 300).rstrip('.')}."
+            )
         standing = (item.alert for item in self.open_alerts)
-        return doubts(self.view.result, self.details, standing, stale)
+        return doubts(self.view.result, self.details, standing, since)
+
+    @property
+    def verified(self) -> Notice:
+        """How far signatures bear the run out."""
+        return verified(self.view, self.details, self.doubts)
 
     @cached_property
     def judgement(self) -> Judgement:
@@ -74,4 +89,5 @@ def read_latest(history: History, run: Run, pages: Container[str], settings: Set
         history.advice(run),
         settings.watch_list,
         settings.stale_after,
+        history.failed_run(),
     )

@@ -69,10 +69,9 @@ class Milestones:
                 return
             summary = self._summaries[run] = summarize(run, view, details)
             found = doubts(view.result, details)
-            page = self._renderer.showing(verified(view, details)).page(
+            page = self._renderer.showing(verified(view, details, found), found).page(
                 path,
                 "run.html",
-                doubts=found,
                 view=view,
                 details=details,
                 summary=summary,

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from copy import copy
 from dataclasses import astuple, dataclass
 from functools import cache, lru_cache
@@ -80,12 +80,12 @@ class Renderer:
         self._theme = _theme()
         self.stamp = stamp(self._theme.stamp, astuple(identity))
         """Changes whenever the same runs would give other files."""
-        self._verified: Notice | None = None
+        self._trust: dict[str, object] = {"verified": None, "doubts": {}}
 
-    def showing(self, verified: Notice) -> "Renderer":
-        """The same renderer, for pages whose data is verified this far."""
+    def showing(self, verified: Notice, doubts: Mapping[str, Notice]) -> "Renderer":
+        """The same renderer, for pages whose data is verified this far and has these doubts."""
         other = copy(self)
-        other._verified = verified
+        other._trust = {"verified": verified, "doubts": doubts}
         return other
 
     def assets(self) -> Iterator[File]:
@@ -96,9 +96,7 @@ class Renderer:
 
     def page(self, path: str, template: str, **context: object) -> File:
         """The page at `path`."""
-        context.update(
-            site=self.identity, verified=self._verified, path=path, root="../" * path.count("/")
-        )
+        context.update(self._trust, site=self.identity, path=path, root="../" * path.count("/"))
         content = self._theme.environment.get_template(template).render(context)
         return path, content.encode(errors="replace")
 

@@ -13,7 +13,7 @@ from msgspec import Struct
 
 from fbasmon.model.advice import Advice
 from fbasmon.model.events import Alert
-from fbasmon.model.history import Observation, OpenAlert, Run, RunDetails
+from fbasmon.model.history import FailedRun, Observation, OpenAlert, Run, RunDetails
 from fbasmon.model.live import Live, live_inputs, live_part, with_live
 from fbasmon.model.options import Options
 from fbasmon.model.result import Result, lasts
@@ -360,6 +360,15 @@ class Store:
         """Replace the conditions that are open."""
         stored = [to_json(held.alert) | {"since": time_text(held.since)} for held in alerts]
         self.save_state("open", {"alerts": stored} if stored else {})
+
+    def failed_run(self) -> FailedRun | None:
+        """The last run, if it failed."""
+        stored = self.state("failed", dict)
+        return from_json(FailedRun, stored) if stored else None
+
+    def save_failed_run(self, failed: FailedRun | None) -> None:
+        """Note that the last run failed, or that it did not."""
+        self.save_state("failed", failed or {})
 
 
 def _substance(snapshot: Snapshot) -> list[object]:

@@ -59,7 +59,8 @@ function verdict({ halted, befouled, split }, failed) {
   if (halted.length || befouled?.length) return ["warning", "The core goes on, but some followers are affected."];
   if (!befouled) return ["unknown", "Nobody else halts. Who is befouled is not known."];
   if (!network.intersects) return ["warning", "This side of the network goes on, and nobody else in it is affected."];
-  return ["good", failed.size ? "The network goes on, and nobody else is affected." : "With nobody ticked, every node is intact."];
+  if (!failed.size) return ["accent", "With nobody ticked, every node is intact."];
+  return [latestRun.doubts.length ? "accent" : "good", "The network goes on, and nobody else is affected."];
 }
 
 function showTotals(outcome, failed) {

@@ -31,11 +31,13 @@ function showTrust() {
     text.textContent = latestRun.verified.text;
   }
   const doubts = document.getElementById("doubts");
-  for (const { tone, label, text } of doubts ? latestRun.doubts : []) {
+  if (!doubts) return;
+  doubts.replaceChildren();
+  doubts.hidden = !latestRun.doubts.length;
+  for (const { tone, label, text } of latestRun.doubts) {
     const notice = Object.assign(document.createElement("p"), { className: `notice ${tone}` });
     notice.append(Object.assign(document.createElement("strong"), { textContent: `${label[0].toUpperCase()}${label.slice(1)}.` }), ` ${text}`);
     doubts.append(notice);
-    doubts.hidden = false;
   }
 }
 
@@ -114,6 +116,10 @@ for (const control of document.querySelectorAll(".needs-script")) control.hidden
 for (const tag of document.querySelectorAll("[data-down]")) tag.hidden = !latestRun.down.includes(tag.dataset.down);
 for (const tag of document.querySelectorAll("[data-live]")) {
   if (Object.hasOwn(latestRun.live, tag.dataset.live)) Object.assign(tag, { hidden: false, textContent: latestRun.live[tag.dataset.live] });
+}
+// Those whom outages have weakened join the most exposed at the top of the list.
+for (const body of document.querySelectorAll(".sortable.exposures tbody")) {
+  body.prepend(...[...body.rows].filter((row) => row.querySelector(".weaker, [data-live]:not([hidden])")));
 }
 for (const link of document.querySelectorAll('a[href="#scores"]')) link.addEventListener("click", () => (document.querySelector(".full").open = true));
 for (const item of document.querySelectorAll("[data-country]")) item.textContent = countryName(item.textContent);

@@ -160,7 +160,7 @@ def test_the_third_failed_fetch_is_delivered_and_shown_and_adds_no_run(rig):
     for hours in (1, 2, 3):
         assert rig.run(None, START + hours * HOUR).observation is None
         progress.append((len(rig.messages), rig.published))
-    assert (progress, rig.times) == ([(0, 1), (0, 1), (1, 2)], [START])
+    assert (progress, rig.times) == ([(0, 2), (0, 2), (1, 3)], [START])
     assert Store.open(rig.settings.data).open_alerts()[0].alert.rule == "stale-source"
     assert loud(rig.run(GOOD, START + DAY)) == {"stale-source": "resolved"}
 

@@ -20,6 +20,7 @@ from fbasmon.model.history import Observation, RunDetails
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
 from fbasmon.report import publish
+from fbasmon.report.doubts import DOUBTS
 from fbasmon.settings import Settings
 from fbasmon.store import Store
 from tests.analysis.networks import analyze_here
@@ -151,6 +152,18 @@ def read_metrics(site):
     assert len(found) == len(samples)
     assert all(item.name.startswith("fbasmon_") and item.timestamp is None for item in samples)
     return found
+
+
+def assert_not_green(site, rule):
+    metrics = read_metrics(site)
+    assert read_badge(site)["color"] != "brightgreen"
+    assert DOUBTS[rule][1] in read_badge(site)["message"]
+    assert 'class="verdict good"' not in (site / "index.html").read_text()
+    for path in [*site.glob("*.html"), *site.glob("nodes/*")]:
+        html = path.read_text()
+        assert f"<strong>{DOUBTS[rule][1].capitalize()}.</strong>" in html, path
+        assert 'id="verified"><span class="tag good"' not in html, path
+    assert (metrics["fbasmon_doubt", rule], metrics[("fbasmon_all_clear",)]) == (1, 0)
 
 
 def read_table(path):

@@ -10,15 +10,14 @@ from fbasmon.model.events import Alert
 from fbasmon.model.history import OpenAlert, RunDetails
 from fbasmon.model.verification import ArchiveReport, Verification
 from fbasmon.naming.verification import LABELS
-from fbasmon.report.doubts import DOUBTS
 from fbasmon.store import Store
 from tests.alerts.networks import BLIND_RULES
 from tests.report.support import (
     START,
     add,
+    assert_not_green,
     build,
     followed,
-    read_badge,
     read_metrics,
     read_page,
     site_of,
@@ -30,7 +29,10 @@ CONFIRMED = Verification(
 )
 CONTRADICTED = replace(CONFIRMED, status="contradicted", contradicted=("org1-1",))
 CASES = {
-    "fallback-source": (RunDetails("b.json", source_failures=("a.json: gone",)), "a.json: gone."),
+    "fallback-source": (
+        RunDetails("b.json", source_failures=("a.json: gone",), verification=CONFIRMED),
+        "a.json: gone.",
+    ),
     "source-mismatch": (RunDetails(verification=CONTRADICTED), "Contradicted: 1 Org1 node 1"),
     "unverified": (
         RunDetails(verification=Verification("unavailable")),
@@ -38,14 +40,6 @@ CASES = {
     ),
     "data-gap": (RunDetails(carried=("fan",)), "stand in for 1 node"),
 }
-
-
-def assert_not_green(site, rule):
-    metrics = read_metrics(site)
-    assert read_badge(site)["color"] != "brightgreen"
-    assert DOUBTS[rule][1] in read_badge(site)["message"]
-    assert 'class="verdict good"' not in (site / "index.html").read_text()
-    assert (metrics["fbasmon_doubt", rule], metrics[("fbasmon_all_clear",)]) == (1, 0)
 
 
 @pytest.mark.parametrize("rule", CASES)
@@ -102,22 +96,25 @@ def test_every_page_says_how_far_it_is_verified_and_what_is_carried(tmp_path):
 
 def test_a_page_that_was_not_rebuilt_shows_the_latest_runs_doubts(open_tab, tmp_path):
     site = site_of(tmp_path, followed(), RunDetails(verification=CONFIRMED))
-    before = (site / "method.html").read_bytes()
     add(tmp_path / "data", 1, followed(), RunDetails(verification=CONTRADICTED))
+    before = (build(tmp_path) / "method.html").read_bytes()
+    more = replace(CONTRADICTED, contradicted=("org1-1", "org1-2"))
+    add(tmp_path / "data", 2, followed(), RunDetails(verification=more))
     tab = open_tab(build(tmp_path))
 
     page = tab.visit("method.html")
 
     assert (site / "method.html").read_bytes() == before
     assert page.inner_text("#verified .tag.warning") == "Contradicted by signatures"
-    assert "signed quorum set of 1 validator" in page.inner_text("#doubts")
+    assert page.locator("#doubts p").count() == 1
+    assert "signed quorum set of 2 validators" in page.inner_text("#doubts")
     assert (
         tab.visit("runs/20250301T000000Z.html").inner_text(".verified .tag") == LABELS["confirmed"]
     )
 
 
 def test_a_monitor_that_has_stopped_loses_its_green(open_tab, exposed_site):
-    tab = open_tab(exposed_site, charts=False)
+    tab = open_tab(exposed_site, clock=True)
     for hours, green in ((1, 1), (7, 0), (-48, 0)):
         tab.page.clock.set_fixed_time(START + timedelta(hours=hours))
 

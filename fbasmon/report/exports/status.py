@@ -9,7 +9,6 @@ from fbasmon.naming import margins
 from fbasmon.report.charts import gaps
 from fbasmon.report.dates import day, moment
 from fbasmon.report.directory import File
-from fbasmon.report.doubts import verified
 from fbasmon.report.latest import Latest
 from fbasmon.report.renderer import Identity
 from fbasmon.report.view import View
@@ -52,7 +51,7 @@ def script(latest: Latest) -> File:
         "staleAfter": latest.stale_after.total_seconds(),
         "down": sorted(view.snapshot.down.intersection(view.validators)),
         "live": dict(_lowered_by_outages(view)),
-        "verified": asdict(verified(view, latest.details)),
+        "verified": asdict(latest.verified),
         "doubts": [asdict(doubt) for doubt in latest.doubts.values()],
         "gaps": gaps(latest.times),
     }
