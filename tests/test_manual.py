@@ -42,7 +42,7 @@ def network():
 def write_examples(directory, network):
     (directory / "examples").symlink_to(ROOT / "examples")
     (directory / "archive").mkdir()
-    for name in ("nodes", "monday", "tuesday", "proposed", "archive/2024-01-01"):
+    for name in ("nodes", "archive/2024-01-01"):
         write_nodes(directory / f"{name}.json", network)
     (directory / "organizations.json").write_text(
         json.dumps([{"id": "x", "name": "Example", "validators": [network.nodes[2].key]}])
@@ -58,9 +58,7 @@ def on_loopback(line, url, follower):
     line = re.sub(r" /(etc/stellar|var/www)/", " ", line)
     line = re.sub(r"--since (\S+)", r"--since \1 --until \1", line)
     arguments = shlex.split(line, comments=True)[1:]
-    arguments = [
-        each.replace("*", "2024-01-01") if each.endswith(".json") else each for each in arguments
-    ]
+    arguments = [word.replace("*.json", "2024-01-01.json") for word in arguments]
     return [*arguments, "--port", "0"] if arguments[0] == "serve" else arguments
 
 
@@ -129,5 +127,5 @@ def test_links_lead_to_a_page_and_a_heading(page):
         assert target.is_file(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
-            slugs = [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+            slugs = [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
             assert anchor in slugs, (path, anchor)

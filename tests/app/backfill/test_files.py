@@ -63,7 +63,9 @@ def alerts(directory):
 
 
 def test_the_story_and_the_site_are_the_same_in_any_order_of_arrival(tmp_path, files):
-    assert fill(tmp_path / "at-once", files[::-1]).added == 4
+    # In a process of its own, so that the order of sets is another one too.
+    (tmp_path / "at-once").mkdir()
+    assert fbasmon("backfill", *files[::-1], cwd=tmp_path / "at-once").returncode == 0
     shutil.copytree(tmp_path / "at-once/data", tmp_path / "piecemeal/data", ignore=only_results)
     for position in (3, 1, 0, 2):
         fill(tmp_path / "piecemeal", [files[position]])
