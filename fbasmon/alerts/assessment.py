@@ -44,7 +44,8 @@ class Review:
 
     `state` comes from the last run, and is left as it is. `now` is the time on the clock, if
     that is not the `time` of the run: mutes and a source that stands still go by it. What an
-    `imagined` snapshot lacks was taken away on purpose, and is no data gap.
+    `imagined` snapshot lacks was taken away on purpose, and is no data gap. A `live` one is
+    taken for the network as it is now, so its own dates can show that it is old.
     """
 
     def __init__(
@@ -58,8 +59,9 @@ class Review:
         *,
         now: datetime | None = None,
         imagined: bool = False,
+        live: bool = False,
     ) -> None:
-        self._started = monotonic()
+        self._started, self._is_live = monotonic(), live
         self._fetched, self._time, self._snapshots, self._analyze = (
             fetched,
             time,
@@ -98,6 +100,7 @@ class Review:
             policy=self._policy,
             fetched=self._fetched,
             ledger_motion=self._motion,
+            is_live=self._is_live,
         )
 
     def judge(self, comparison: Context, changes: tuple[Change, ...]) -> Assessment:

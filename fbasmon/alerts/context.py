@@ -29,6 +29,7 @@ class Context(Comparison):
     policy: Policy
     fetched: Fetched
     ledger_motion: LedgerMotion
+    is_live: bool
 
     @property
     def unit(self) -> Unit:

@@ -94,9 +94,8 @@ class _Run:
 
     def _judge(self, fetched: Fetched, time: datetime, state: MonitorState) -> Assessment:
         store, analyze = self._store, ResultCache(self._store).analyze
-        review = Review(
-            state.alerts, fetched, time, self._settings, store, analyze, now=self._now()
-        )
+        settings, now, live = self._settings, self._now(), self._time is None
+        review = Review(state.alerts, fetched, time, settings, store, analyze, now=now, live=live)
         result = analyze(review.snapshot, review.options, progress=self._progress)
         comparison = review.comparison(result)
         changes = find_changes(comparison)

@@ -81,6 +81,22 @@ def test_a_cached_list_that_persists_is_a_stale_source(rig, set_clock):
     assert (loud(outcome), len(rig.times)) == ({"stale-source": "warning"}, 2)
 
 
+@pytest.mark.parametrize(
+    ("age", "dated", "is_stale"),
+    [(8 * DAY, False, True), (DAY, False, False), (8 * DAY, True, False)],
+)
+def test_a_list_that_has_not_changed_for_a_week_is_a_stale_source(
+    rig, set_clock, age, dated, is_stale
+):
+    updated = clock() - age
+    for hours in range(3):
+        set_clock(hours * HOUR)
+        outcome = rig.run(GOOD, clock() if dated else None, updated=updated)
+    assert (loud(outcome), rig.beats) == (({"stale-source": "warning"}, 2) if is_stale else ({}, 3))
+    outcome = rig.run(GOOD, updated=clock())
+    assert loud(outcome) == ({"stale-source": "resolved"} if is_stale else {})
+
+
 def test_with_a_time_given_an_older_list_is_the_present(rig):
     rig.run(SPLIT, START + DAY, updated=START)
     outcome = rig.run(GOOD, START + 2 * DAY, updated=START - DAY)

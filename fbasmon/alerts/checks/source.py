@@ -15,6 +15,8 @@ _STALE = "stale-source"
 _STALLED = "ledger-stalled"
 _PATIENCE = timedelta(hours=1)
 _LEDGER_PATIENCE = timedelta(minutes=1)
+# A list's dates mark changes, not scans, and a real list has gone five hours without one.
+_LIST_PATIENCE = timedelta(days=7)
 _LONGEST = 300
 
 
@@ -45,8 +47,11 @@ def fetched_the_past(state: AlertState, policy: Policy, snapshot: Snapshot) -> I
 
 
 def stale_source(context: Context) -> Iterator[Finding]:
-    """The source's own time has stood still."""
-    state, policy, time = context.state, context.policy, context.fetched.snapshot.time
+    """The source's own time has stood still, or the dates in a list that has none."""
+    state, policy, snapshot = context.state, context.policy, context.fetched.snapshot
+    time, updated = snapshot.time, snapshot.updated
+    if not time and context.is_live and updated and policy.now - updated > _LIST_PATIENCE:
+        time = updated
     state.failed_fetches = 0
     if time != state.source_time or state.still_since is None:
         state.source_time, state.still_runs, state.still_since = time, 0, policy.now
