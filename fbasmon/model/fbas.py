@@ -93,7 +93,8 @@ def simplified(quorum_set: QuorumSet) -> QuorumSet:
 
 def trust_graph(fbas: Fbas) -> dict[str, list[str]]:
     """Return the other nodes that each node lists."""
-    return {key: sorted(fbas[key].listed & fbas.keys() - {key}) for key in fbas}
+    known = frozenset(fbas)
+    return {key: sorted((fbas[key].listed & known) - {key}) for key in fbas}
 
 
 def reverse(graph: Graph) -> dict[str, list[str]]:

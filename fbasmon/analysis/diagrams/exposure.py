@@ -108,7 +108,8 @@ class _Gates:
             key: space.true if key in question.down else space.x.get(group_of[key], space.false)
             for key in keys
         }
-        self._hit = dict(self._chosen)
+        self._gates: dict[str, Function] = {}
+        self._hit: dict[str, Function] = {}
         self._costs: dict[Function, float] = {space.true: 0, space.false: math.inf}
         # A plain threshold over n keys takes up to n² entries, and is no sign of a tangle.
         self._largest: float = _SMALL_GATE + max(map(len, graph.values())) ** 2
@@ -161,10 +162,18 @@ class _Gates:
         return gates
 
     def _set_gate(self, keys: Iterable[str], gate: Function) -> None:
-        self._hit |= {key: self._chosen[key] | gate for key in keys}
+        for key in keys:
+            self._gates[key] = gate
+            self._hit.pop(key, None)
+
+    def _is_hit(self, key: str) -> Function:
+        """This copies the node's gate, so it waits until a quorum set lists the node."""
+        if key not in self._hit:
+            self._hit[key] = self._chosen[key] | self._gates.get(key, self._space.false)
+        return self._hit[key]
 
     def _enough_hit(self, quorum_set: QuorumSet) -> Function:
-        members = [self._hit[key] for key in quorum_set.validators]
+        members = [self._is_hit(key) for key in quorum_set.validators]
         members += map(self._enough_hit, quorum_set.inner)
         to_block = quorum_set.size - quorum_set.threshold + 1
         needed = to_block if self._question.halting else quorum_set.threshold

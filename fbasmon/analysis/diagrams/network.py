@@ -90,8 +90,8 @@ def _pieces(space: Space, conditions: Iterable[Condition], limit: int) -> Iterat
     for _, condition in sorted(
         conditions, key=lambda pair: max(map(position.__getitem__, pair[0]))
     ):
-        piece &= condition
         if piece.node_count() > limit:
             yield piece
             piece = space.true
+        piece &= condition
     yield piece

@@ -3,12 +3,10 @@
 from collections import defaultdict
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fbasmon.analysis.diagrams.arrays import Arrays, Indices
 
-_Wide = NDArray[np.int64]
-_HALF = 32
+_WORD = 64
 
 
 def conjoin(first: Arrays, second: Arrays) -> Arrays:
@@ -23,7 +21,7 @@ def _expand(first: Arrays, second: Arrays) -> tuple[list[tuple[int, int]], Indic
     the root's; then come each level's low edges and its high edges. Pairs are numbered from 2.
     """
     bottom = len(first.keys)
-    waiting: defaultdict[int, list[tuple[_Wide, Indices]]] = defaultdict(list)
+    waiting: defaultdict[int, list[tuple[Indices, Indices, Indices]]] = defaultdict(list)
     edges = 0
 
     def send(left: Indices, right: Indices) -> None:
@@ -33,27 +31,26 @@ def _expand(first: Arrays, second: Arrays) -> tuple[list[tuple[int, int]], Indic
         edges += len(left)
         left, right = left[alive], right[alive]
         level = np.minimum(first.level[left], second.level[right]).astype(np.int16)
-        pairs, by_level = _pack(left, right), np.argsort(level, kind="stable")
+        by_level = np.argsort(level, kind="stable")
         counts = np.bincount(level)
         ends = np.cumsum(counts)
         for used in np.flatnonzero(counts).tolist():
             chosen = by_level[ends[used] - counts[used] : ends[used]]
-            waiting[used].append((pairs[chosen], numbers[chosen]))
+            waiting[used].append((left[chosen], right[chosen], numbers[chosen]))
 
     send(np.array([first.root], np.int32), np.array([second.root], np.int32))
     layers, arrivals, numbered = [], [], 2
     for level in range(bottom):
         if level not in waiting:
             continue
-        pairs, numbers = map(np.concatenate, zip(*waiting.pop(level), strict=True))
-        distinct, which = np.unique(pairs, return_inverse=True)
-        arrivals.append((numbers, (which + numbered).astype(np.int32)))
-        layers.append((level, len(distinct)))
-        numbered += len(distinct)
-        left, right = _unpack(distinct)
+        *pairs, numbers = map(np.concatenate, zip(*waiting.pop(level), strict=True))
+        left, right, which = _distinct(*pairs)
+        arrivals.append((numbers, which + numbered))
+        layers.append((level, len(left)))
+        numbered += len(left)
         send(_children(first, left, level), _children(second, right, level))
     targets = np.zeros(edges, np.int32)
-    for _, numbers in waiting[bottom]:
+    for *_, numbers in waiting[bottom]:
         targets[numbers] = 1
     for numbers, reached in arrivals:
         targets[numbers] = reached
@@ -78,18 +75,29 @@ def _reduce(keys: tuple[str, ...], layers: list[tuple[int, int]], targets: Indic
         pairs -= count
         low, high = entry[targets[2 * pairs - 3 :][: 2 * count]].reshape(2, count)
         tests = low != high
-        distinct, which = np.unique(_pack(low[tests], high[tests]), return_inverse=True)
+        lows, highs, which = _distinct(low[tests], high[tests])
         low[tests] = which + entries
         entry[pairs : pairs + count] = low
-        parts.append((np.full(len(distinct), level, np.int32), *_unpack(distinct)))
-        entries += len(distinct)
+        parts.append((np.full(len(lows), level, np.int32), lows, highs))
+        entries += len(lows)
     levels, lows, highs = map(np.concatenate, zip(*parts, strict=True))
     return Arrays(keys, levels, lows, highs, int(entry[targets[0]]))
 
 
-def _pack(upper: Indices, lower: Indices) -> _Wide:
-    return upper.astype(np.int64) << _HALF | lower
-
-
-def _unpack(packed: _Wide) -> tuple[Indices, Indices]:
-    return (packed >> _HALF).astype(np.int32), packed.astype(np.int32)
+def _distinct(left: Indices, right: Indices) -> tuple[Indices, Indices, Indices]:
+    """Return the distinct pairs in order, and which of them each pair is."""
+    shift, room = int(right.max(initial=0)).bit_length(), len(left).bit_length()
+    pairs = left.astype(np.int64) << shift | right
+    if int(left.max(initial=0)).bit_length() + shift + room < _WORD:
+        # Sorting them with their places attached is three times quicker than `argsort`.
+        pairs = np.sort(pairs << room | np.arange(len(pairs)))
+        places, pairs = pairs & (1 << room) - 1, pairs >> room
+    else:
+        places = np.argsort(pairs)
+        pairs = pairs[places]
+    new = np.ones(len(pairs), dtype=bool)
+    np.not_equal(pairs[1:], pairs[:-1], out=new[1:])
+    which = np.empty_like(left)
+    which[places] = np.cumsum(new, dtype=np.int32) - 1
+    firsts = places[new]
+    return left[firsts], right[firsts], which
