@@ -14,7 +14,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from fbasmon.model.advice import Advice
 from fbasmon.model.history import History, Run
 from fbasmon.model.networks import PASSPHRASES
 from fbasmon.report.dates import day
@@ -72,17 +71,18 @@ def _stage(build: Build, history: History, newest: Run, settings: Settings) -> N
     renderer = Renderer(_identity(settings, history))
     if not build.keep("assets", renderer.stamp):
         build.stage("assets", renderer.stamp, renderer.assets())
-    milestones = Milestones(history, build, renderer)
+    milestones = Milestones(history, build, renderer, settings.stale_after)
     pages = {page for summary in milestones.recent(1) for page in summary.pages}
     latest = read_latest(history, newest, pages, settings)
-    inputs = stamp(milestones.stamp, latest.advice, list(latest.doubts))
+    raised = [(a.alert.rule, a.alert.severity, a.since.timestamp()) for a in latest.raised_since]
+    inputs = stamp(milestones.stamp, latest.advice, list(latest.doubts), raised)
     if not build.keep("network", inputs):
         run, view = milestones.first_readable(reversed(milestones.runs)) or (newest, latest.view)
         # These pages outlast their run, so they say only what stays true. A script adds the rest.
         then = verified(view, history.details(run), latest.doubts)
         named = {rule: replace(doubt, text=_SEE) for rule, doubt in latest.doubts.items()}
         dated = renderer.showing(replace(then, text=f"On {day(run.time)}: {then.text}"), named)
-        build.stage("network", inputs, _network_files(dated, view, milestones, latest.advice))
+        build.stage("network", inputs, _network_files(dated, view, milestones, latest))
     current = renderer.showing(latest.verified, latest.doubts)
     build.stage("latest", None, _latest_files(current, latest, milestones))
 
@@ -99,14 +99,14 @@ def _identity(settings: Settings, history: History) -> Identity:
 
 
 def _network_files(
-    renderer: Renderer, view: View, milestones: Milestones, advice: Advice | None
+    renderer: Renderer, view: View, milestones: Milestones, latest: Latest
 ) -> Iterator[File]:
     # A quiet run builds none of these.
     from fbasmon.report.exports import feed
     from fbasmon.report.pages import centrality, explorer, graph, hosting, profiles, resilience
     from fbasmon.report.pages import history as history_page
 
-    yield hosting.page(renderer, view, milestones.summaries, advice)
+    yield hosting.page(renderer, view, milestones.summaries, latest.advice)
     yield centrality.page(renderer, view, milestones)
     yield resilience.page(renderer, view)
     yield graph.page(renderer, view)
@@ -114,7 +114,7 @@ def _network_files(
     yield history_page.page(renderer, milestones)
     yield from profiles.pages(renderer, view, milestones.summaries)
     yield renderer.page("method.html", "method.html", view=view)
-    yield feed.feed(renderer.identity, milestones)
+    yield feed.feed(renderer.identity, milestones, latest)
     yield from downloads.tables(view, milestones.summaries)
 
 

@@ -36,7 +36,7 @@ CHANCES = {
 }
 
 _ALWAYS_A_GAP = timedelta(days=270)
-"""Longer than from one quarterly run to the next."""
+"""Longer than from one half-yearly run to the next."""
 _NEVER_A_GAP = timedelta(hours=12)
 
 # Colour alone would not tell the series apart for every reader.

@@ -9,8 +9,8 @@ from fbasmon.model.advice import Advice
 from fbasmon.model.events import urgency
 from fbasmon.model.history import FailedRun, History, OpenAlert, Run, RunDetails
 from fbasmon.naming.lookup import Lookup
-from fbasmon.report.dates import day, moment
-from fbasmon.report.doubts import Notice, doubts, verified
+from fbasmon.report.dates import moment
+from fbasmon.report.doubts import Notice, doubts, old_data, verified
 from fbasmon.report.judgement import Judgement, judge
 from fbasmon.report.view import View
 from fbasmon.settings import Settings
@@ -37,19 +37,17 @@ class Latest:
     @property
     def outdated(self) -> datetime | None:
         """When the source last updated a validator, if that was long before the run."""
-        updated = self.view.snapshot.updated
-        return updated if updated and self.run.time - updated > self.stale_after else None
+        snapshot = self.view.snapshot
+        return snapshot.updated if old_data(snapshot, self.run.time, self.stale_after) else None
 
     @cached_property
     def doubts(self) -> dict[str, Notice]:
         """Why the figures may not be those of the network now."""
-        since = {}
+        since = old_data(self.view.snapshot, self.run.time, self.stale_after)
         if self.times[-1] > self.run.time:
             since["stale-source"] = (
                 "The newest run is damaged in the store, so this is an earlier one."
             )
-        elif self.outdated:
-            since["stale-source"] = f"It last updated a validator on {day(self.outdated)}."
         if self.failed:
             since[self.failed.rule] = (
                 f"The last run got no new figures, so these are from {moment(self.run.time)}. "
@@ -57,6 +55,12 @@ class Latest:
             )
         standing = (item.alert for item in self.open_alerts)
         return doubts(self.view.result, self.details, standing, since)
+
+    @property
+    def raised_since(self) -> list[OpenAlert]:
+        """The doubts that runs with no figures have raised, which no run's page tells."""
+        later = (item for item in self.open_alerts if item.since > self.run.time)
+        return [item for item in later if item.alert.rule in self.doubts]
 
     @property
     def verified(self) -> Notice:

@@ -24,7 +24,7 @@ from fbasmon.naming.phrases import chance
 from fbasmon.report.compiled import compiled_templates
 from fbasmon.report.dates import day, moment
 from fbasmon.report.directory import File
-from fbasmon.report.doubts import Notice
+from fbasmon.report.doubts import DOUBTS, Notice
 from fbasmon.report.judgement import VERDICTS
 from fbasmon.report.view import Link
 from fbasmon.util import text
@@ -156,6 +156,7 @@ def _environment(assets: dict[str, str]) -> Environment:
     environment.globals.update(
         assets=assets,
         version=__version__,
+        DOUBTS=DOUBTS,
         MEASURES=MEASURES,
         MEASURE_TEXTS=MEASURE_TEXTS,
         noun=noun,

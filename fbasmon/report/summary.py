@@ -1,12 +1,14 @@
 """What the pages about the past need from a milestone, small enough to keep with the site."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fbasmon.model.events import SEVERITIES, Alert, Change, Severity, by_urgency
 from fbasmon.model.figures import SCOPES, Reading
 from fbasmon.model.history import Run, RunDetails
 from fbasmon.model.result import MEASURES, Verdict
+from fbasmon.report.doubts import Notice, Tone
 from fbasmon.report.judgement import judge
 from fbasmon.report.paths import node_page, organization_page, run_page
 from fbasmon.report.view import ScoreReader, View
@@ -22,7 +24,10 @@ class Summary:
 
     run: Run
     verdict: Verdict
+    tone: Tone
     headline: str
+    doubts: tuple[str, ...]
+    """By rule, the worst first."""
     readings: dict[str, Reading]
     alerts: tuple[Alert, ...]
     changes: tuple[Change, ...]
@@ -67,12 +72,15 @@ class Summary:
         return json.dumps(to_json(self), separators=(",", ":")).encode()
 
 
-def summarize(run: Run, view: View, details: RunDetails) -> Summary:
+def summarize(run: Run, view: View, details: RunDetails, doubts: Mapping[str, Notice]) -> Summary:
     """Return the summary of a milestone."""
+    judgement = judge(view, doubts)
     return Summary(
         run=run,
         verdict=view.result["verdict"],
-        headline=judge(view, {}).headline,
+        tone=judgement.tone,
+        headline=judgement.headline,
+        doubts=tuple(doubts),
         readings=view.readings,
         alerts=tuple(by_urgency(details.alerts)),
         changes=tuple(sorted(details.changes, key=lambda change: not change.top_tier)),

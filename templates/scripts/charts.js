@@ -40,7 +40,7 @@ function sharedLook() {
 // A page is built when something changes, and its last values hold until the latest run.
 function drawToLatestRun(trace) {
   const now = plotlyDate(latestRun.time);
-  if (trace.meta === "steps" && trace.x.at(-1) < now) {
+  if (trace.meta === "steps" && trace.y.at(-1) !== null && trace.x.at(-1) < now) {
     trace.x.push(now);
     trace.y.push(trace.y.at(-1));
   }

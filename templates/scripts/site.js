@@ -41,6 +41,11 @@ function showTrust() {
   }
 }
 
+function marginNow(row) {
+  const tag = row.querySelector("[data-live]");
+  return Number(tag.hidden ? tag.parentElement.dataset.value : (tag.textContent.match(/\d+/) ?? 0));
+}
+
 function countryName(code) {
   return /^[A-Z]{2}$/.test(code) ? new Intl.DisplayNames("en", { type: "region" }).of(code) : code;
 }
@@ -119,7 +124,8 @@ for (const tag of document.querySelectorAll("[data-live]")) {
 }
 // Those whom outages have weakened join the most exposed at the top of the list.
 for (const body of document.querySelectorAll(".sortable.exposures tbody")) {
-  body.prepend(...[...body.rows].filter((row) => row.querySelector(".weaker, [data-live]:not([hidden])")));
+  const weakened = [...body.rows].filter((row) => row.querySelector(".weaker, [data-live]:not([hidden])"));
+  body.prepend(...weakened.sort((a, b) => marginNow(a) - marginNow(b) || 0));
 }
 for (const link of document.querySelectorAll('a[href="#scores"]')) link.addEventListener("click", () => (document.querySelector(".full").open = true));
 for (const item of document.querySelectorAll("[data-country]")) item.textContent = countryName(item.textContent);

@@ -10,6 +10,7 @@ from html.parser import HTMLParser
 from posixpath import dirname, join, normpath
 from urllib.parse import unquote, urlsplit
 
+import feedparser
 from prometheus_client.parser import text_string_to_metric_families
 
 from fbasmon import engine
@@ -145,6 +146,13 @@ def read_badge(site):
     return json.loads((site / "badge.json").read_text())
 
 
+def read_feed(site):
+    feed = feedparser.parse((site / "feed.xml").read_bytes())
+    assert not feed.bozo
+    assert feed.version == "atom10"
+    return feed
+
+
 def read_metrics(site):
     families = text_string_to_metric_families((site / "metrics.prom").read_text(encoding="utf-8"))
     samples = [sample for family in families for sample in family.samples]
@@ -158,6 +166,7 @@ def assert_not_green(site, rule):
     metrics = read_metrics(site)
     assert read_badge(site)["color"] != "brightgreen"
     assert DOUBTS[rule][1] in read_badge(site)["message"]
+    assert DOUBTS[rule][1] in read_feed(site).feed.subtitle
     assert 'class="verdict good"' not in (site / "index.html").read_text()
     for path in [*site.glob("*.html"), *site.glob("nodes/*")]:
         html = path.read_text()

@@ -10,16 +10,21 @@ from fbasmon.model.events import Alert
 from fbasmon.model.history import OpenAlert, RunDetails
 from fbasmon.model.verification import ArchiveReport, Verification
 from fbasmon.naming.verification import LABELS
+from fbasmon.report.doubts import DOUBTS
 from fbasmon.store import Store
 from tests.alerts.networks import BLIND_RULES
 from tests.report.support import (
     START,
     add,
+    add_result,
     assert_not_green,
     build,
     followed,
+    observe,
+    read_feed,
     read_metrics,
     read_page,
+    read_table,
     site_of,
 )
 from tests.support import tier_keys
@@ -42,13 +47,23 @@ CASES = {
 }
 
 
+def assert_remembered(site, rule):
+    """What is kept of the one run has its doubt too."""
+    assert_not_green(site, rule)
+    for path in ("history.html", "runs/20250301T000000Z.html"):
+        assert "tag good" not in (site / path).read_text(), path
+    assert read_table(site / "api/history.csv")[0]["doubts"] == rule
+    assert json.loads((site / "api/history.json").read_text())[0]["doubts"] == [rule]
+    assert read_feed(site).entries[0].title.startswith(f"In doubt: {DOUBTS[rule][1]}.")
+
+
 @pytest.mark.parametrize("rule", CASES)
 def test_a_doubt_shows_from_its_first_run_on_and_needs_no_alert(tmp_path, rule):
     details, words = CASES[rule]
 
     site = site_of(tmp_path, followed(), details)
 
-    assert_not_green(site, rule)
+    assert_remembered(site, rule)
     assert words in read_page(site / "index.html").text
     assert words in read_page(site / "runs/20250301T000000Z.html").text
 
@@ -65,8 +80,31 @@ def test_an_open_alert_that_says_it_cannot_see_shows_with_no_new_run(tmp_path):
 def test_old_data_and_missing_margins_are_not_green(tmp_path, incomplete_site):
     old = replace(followed(), updated=START - timedelta(days=2))
 
-    assert_not_green(site_of(tmp_path, old), "stale-source")
-    assert_not_green(incomplete_site, "analysis-incomplete")
+    assert_remembered(site_of(tmp_path, old), "stale-source")
+    assert_remembered(incomplete_site, "analysis-incomplete")
+
+
+@pytest.mark.parametrize(("reason", "clear"), [("time", 1), ("error", 0)])
+def test_a_lesser_figure_is_a_doubt_only_if_an_error_lost_it(tmp_path, reason, clear):
+    missing = [{"what": "exposure", "why": "Why.", "reason": reason}]
+    result = observe(followed()).result | {"exposure": None, "missing": missing}
+    add_result(tmp_path / "data", followed(), result)
+
+    assert read_metrics(build(tmp_path))[("fbasmon_all_clear",)] == clear
+
+
+def test_the_feed_tells_once_of_an_alert_that_no_run_holds(tmp_path):
+    add(tmp_path / "data", 0, followed())
+    feeds = []
+    for message in ("It failed 3 times.", "It failed 4 times."):
+        alert = Alert("stale-source", "warning", "raised", message)
+        with Store.writing(tmp_path / "data") as store:
+            store.save_open_alerts([OpenAlert(alert, START + timedelta(hours=3))])
+        feeds.append(read_feed(build(tmp_path, rebuild=True)))
+
+    assert feeds[0].entries == feeds[1].entries
+    assert feeds[0].entries[0].title == "Warning: No new figures (stale source)."
+    assert feeds[0].feed.updated == feeds[0].entries[0].updated == "2025-03-01T03:00:00Z"
 
 
 def test_every_page_says_how_far_it_is_verified_and_what_is_carried(tmp_path):

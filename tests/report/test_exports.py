@@ -4,7 +4,6 @@ import json
 import shutil
 from uuid import NAMESPACE_URL, uuid5
 
-import feedparser
 import pytest
 
 from fbasmon.model.events import Alert
@@ -19,18 +18,12 @@ from tests.report.support import (
     followed,
     observe,
     read_badge,
+    read_feed,
     read_metrics,
     read_table,
     site_of,
 )
 from tests.support import tier, tier_keys
-
-
-def read_feed(site):
-    feed = feedparser.parse((site / "feed.xml").read_bytes())
-    assert not feed.bozo
-    assert feed.version == "atom10"
-    return feed
 
 
 def test_the_feed_has_an_entry_for_each_run_with_news(story_site):

@@ -68,6 +68,8 @@ def test_each_state_of_a_network_is_put_into_words(tmp_path, state):
     site = site_of(tmp_path, snapshot)
 
     assert words in overview(site)
+    is_green = 'class="verdict good"' in (site / "index.html").read_text()
+    assert ("tag good" in (site / "history.html").read_text()) == is_green
     assert dead_links(site) == []
     assert not [
         path for path in site.rglob("*.html") if re.search(r"\bNone\b[^.:]", read_page(path).text)
@@ -134,7 +136,7 @@ def test_an_unknown_verdict_does_not_look_safe(tmp_path):
 def test_an_old_file_is_not_passed_off_as_fresh(tmp_path):
     site = site_of(tmp_path, replace(followed(), updated=START - timedelta(days=28)))
 
-    assert "It last updated a validator on 1 Feb 2025." in overview(site)
+    assert "It last updated a validator on 1 Feb 2025, 00:00 UTC." in overview(site)
 
 
 def test_values_carried_over_a_data_gap_are_declared(tmp_path):

@@ -60,7 +60,7 @@ def _organization_rows(view: View) -> Iterator[Row]:
 
 def _history_rows(summaries: Sequence[Summary]) -> Iterator[Row]:
     first, later = list(TABLE)[:_FIRST_COLUMNS], list(TABLE)[_FIRST_COLUMNS:]
-    columns = ["time", "verdict", *first, "at_most", "missing", *later]
+    columns = ["time", "verdict", *first, "at_most", "missing", *later, "doubts"]
     yield columns
     for summary in summaries:
         cells = {
@@ -90,6 +90,7 @@ def _qualified(summary: Summary) -> dict[str, list[str]]:
     return {
         "at_most": [name for name, reading in summary.readings.items() if reading.at_most],
         "missing": [name for name, reading in summary.readings.items() if reading.missing],
+        "doubts": list(summary.doubts),
     }
 
 

@@ -107,9 +107,12 @@ def disagreement(view: View) -> tuple[str, charts.Chart] | None:
     if not rows:
         return None
     rows = sorted(rows, key=lambda row: -fmean(row[1].get(m, 0) for m in MEASURES))[:_CHART_ROWS]
+    # A captured score would stretch every band over the whole width.
+    skewed = "ts" if scope == "network" and captured(view) else None
+    bands = [[x for m, x in best.items() if m != skewed] or [best["ts"]] for _, best in rows]
     spans = {
         "mode": "lines",
-        "x": [x for _, best in rows for x in (min(best.values()), max(best.values()), None)],
+        "x": [x for band in bands for x in (min(band), max(band), None)],
         "y": [y for place in range(len(rows)) for y in (place, place, None)],
         "line": {"color": "--wash", "width": 18},
         "hoverinfo": "skip",

@@ -128,7 +128,13 @@ def _in_words(spot: Spot, targets: list[Spot], core: list[Spot]) -> list[str]:
     """Return the names of the targets, with one phrase for the core if all of it is among them."""
     peers = {other.number for other in core} - {spot.number}
     whole = len(peers) > 1 and peers <= {other.number for other in targets}
-    names = (other.cluster.link.text for other in targets if not (whole and other.in_core))
+    operators = {other.cluster.id for other in core}
+    names = (
+        other.cluster.link.text
+        + " (outside the core)" * (not other.in_core and other.cluster.id in operators)
+        for other in targets
+        if not (whole and other.in_core)
+    )
     phrase = "the rest of the core" if spot.in_core else "the whole core"
     return [phrase] * whole + sorted(names, key=str.casefold)
 

@@ -146,7 +146,7 @@ def _telling_grouping(view: View, measure: str) -> Grouping:
 
 def _shares(view: View, measure: str, grouping: Grouping) -> charts.Chart:
     shares = view.shares("core", measure, grouping)
-    bars = [(view.member(grouping, group).text, round(share, 4)) for group, share in shares.items()]
+    bars = [(view.member(grouping, group).text, round(share, 6)) for group, share in shares.items()]
     bars = sorted(bars, key=lambda bar: (-bar[1], bar[0].casefold()))[:_BARS]
     trace = {
         "type": "bar",

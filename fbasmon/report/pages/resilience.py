@@ -71,7 +71,7 @@ def _risk(view: View, curves: Mapping[tuple[str, str], list[float]]) -> charts.C
         equals[tuple(float(f"{risk:.4g}") for risk in chances)].append(name)
     traces = [
         {
-            "name": " = ".join(f"{outcome}, as {unit} fail" for unit, outcome in names),
+            "name": "<br>= ".join(f"{outcome}, as {unit} fail" for unit, outcome in names),
             "mode": "lines+markers",
             "x": probabilities,
             "y": [risk or None for risk in chances],
