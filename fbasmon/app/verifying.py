@@ -68,6 +68,11 @@ def last_run(store: Store, time: datetime) -> LastRun:
     # The last run may be dated a little ahead, by a source's clock.
     if run and run.time > time + CLOCK_SKEW:
         run = store.run_at(time)
+    return known_from(store, run, time)
+
+
+def known_from(store: Store, run: Run | None, time: datetime) -> LastRun:
+    """Return what a stored run hands to one at this time."""
     if run is None:
         return LastRun()
     try:

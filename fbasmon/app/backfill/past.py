@@ -15,6 +15,7 @@ from fbasmon import sources
 from fbasmon.model.snapshot import Snapshot
 from fbasmon.model.verification import Fetched
 from fbasmon.settings import Settings
+from fbasmon.settings.values import ARCHIVES
 from fbasmon.store import Store
 from fbasmon.util.errors import SourceError
 
@@ -89,6 +90,8 @@ class Files:
             organizations=self._partners.get(path, self._settings.organizations),
             timeout=self._settings.fetch_timeout,
             retries=self._settings.fetch_retries,
+            anchors=self._settings.anchors,
+            passphrase=self._settings.passphrase,
         )
         if not (moment := snapshot.time or snapshot.updated or time_in_name(path.name)):
             raise SourceError(
@@ -115,20 +118,41 @@ def time_in_name(name: str) -> datetime | None:
 
 
 @dataclass
-class Scans:
-    """The source's newest scan at each step from `since` to `until`, one request at a time."""
+class Steps:
+    """The times from `since` to `until` at which to look at the network."""
 
     settings: Settings
     since: datetime
     until: datetime
     every: timedelta
     pause: float
-    """Seconds between an answer and the next request."""
-    _probed: dict[int, Past | SourceError] = field(default_factory=dict, init=False)
+    """Seconds between the requests for one step and those for the next."""
     _has_asked: bool = field(default=False, init=False)
 
     def __len__(self) -> int:
         return (self.until - self.since) // self.every + 1
+
+    def _time(self, step: int) -> datetime:
+        return self.since + step * self.every
+
+    def _clock(self, step: int) -> str:
+        return f"{self._time(step):%Y-%m-%d %H:%M:%S} UTC"
+
+    def _is_stored(self, store: Store, step: int) -> bool:
+        run = store.run_at(self._time(step))
+        return run is not None and self._time(step) - run.time < self.every
+
+    def _wait(self) -> None:
+        if self._has_asked:
+            time.sleep(self.pause)
+        self._has_asked = True
+
+
+@dataclass
+class Scans(Steps):
+    """The source's newest scan at each step, one request at a time."""
+
+    _probed: dict[int, Past | SourceError] = field(default_factory=dict, init=False)
 
     def read(self, store: Store) -> Iterator[Past | SourceError | None]:
         """Yield each scan. No step is asked for twice, and none that already has a run."""
@@ -163,23 +187,11 @@ class Scans:
 
         return 0 if has_started(0) else bisect_left(range(len(self)), True, lo=1, key=has_started)
 
-    def _time(self, step: int) -> datetime:
-        return self.since + step * self.every
-
-    def _clock(self, step: int) -> str:
-        return f"{self._time(step):%Y-%m-%d %H:%M:%S} UTC"
-
-    def _is_stored(self, store: Store, step: int) -> bool:
-        run = store.run_at(self._time(step))
-        return run is not None and self._time(step) - run.time < self.every
-
     def _ask(self, step: int) -> Past | SourceError:
-        if self._has_asked:
-            time.sleep(self.pause)
-        self._has_asked = True
+        self._wait()
         try:
             snapshot, label = sources.load_first(
-                self.settings.sources,
+                [source for source in self.settings.sources if source != ARCHIVES],
                 organizations=self.settings.organizations,
                 at=self._time(step),
                 timeout=self.settings.fetch_timeout,

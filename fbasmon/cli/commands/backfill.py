@@ -13,6 +13,7 @@ import typer
 
 from fbasmon.cli import options
 from fbasmon.settings import Settings, load_settings, parse_interval, parse_time
+from fbasmon.settings.values import ARCHIVES
 from fbasmon.util.errors import UsageError
 from fbasmon.util.text import plain, plural
 from fbasmon.util.urls import scheme
@@ -34,21 +35,22 @@ def command(
         ),
     ] = None,
     since: Annotated[
-        str | None, typer.Option(metavar="DATE", help="Fetch the source's scans from this time on.")
+        str | None, typer.Option(metavar="DATE", help="Fetch the source's past from this time on.")
     ] = None,
     until: Annotated[
         str | None, typer.Option(metavar="DATE", help="The last time to fetch, if not now.")
     ] = None,
     every: Annotated[
-        str | None, typer.Option(metavar="INTERVAL", help="The step between scans, if not 1d.")
+        str | None, typer.Option(metavar="INTERVAL", help="The step between runs, if not 1d.")
     ] = None,
     pause: Annotated[
-        float, typer.Option(metavar="SECONDS", min=0, max=3600, help="The wait between requests.")
+        float, typer.Option(metavar="SECONDS", min=0, max=3600, help="The wait between steps.")
     ] = 1,
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Analyses at once, if not one per core.")
     ] = None,
     source: options.Source = None,
+    archives: options.Archive = None,
     network: options.Network = None,
     organizations: options.Organizations = None,
     data: options.Data = None,
@@ -69,6 +71,7 @@ def command(
     settings = load_settings(
         config,
         source=source,
+        archives=archives,
         network=network,
         organizations=organizations,
         data=data,
@@ -78,7 +81,9 @@ def command(
         memory=memory,
         anchors=anchor,
     )
-    past = _scans(settings, since, until, every, pause) if since else Files(files or (), settings)
+    if archives and (files or settings.sources[0] != ARCHIVES):
+        raise UsageError("In a backfill, --archive goes with --source archives and --since DATE.")
+    past = _steps(settings, since, until, every, pause) if since else Files(files or (), settings)
     try:
         with _progress_bars() as progress:
             outcome = backfill(past, settings, jobs=jobs, progress=progress)
@@ -94,7 +99,7 @@ def command(
         raise typer.Exit(1)
 
 
-def _scans(
+def _steps(
     settings: Settings, since: str, until: str | None, every: str | None, pause: float
 ) -> PastSource:
     from fbasmon.app.backfill import Scans
@@ -107,8 +112,15 @@ def _scans(
         raise UsageError("--since must be in the past, and no later than --until.")
     if step < timedelta(seconds=1) or not pause >= 0:
         raise UsageError("--every must be a second or more, and --pause a number of seconds.")
-    if not all(map(scheme, settings.sources)):
-        raise UsageError("--since needs a URL as the source. Give files as arguments instead.")
+    if settings.sources[0] == ARCHIVES:
+        from fbasmon.app.backfill.checkpoints import Checkpoints
+
+        return Checkpoints(settings, first, last, step, pause)
+    if not all(scheme(source) or source == ARCHIVES for source in settings.sources):
+        raise UsageError(
+            "--since needs a URL or the word archives as the source. "
+            "Give files as arguments instead."
+        )
     return Scans(settings, first, last, step, pause)
 
 

@@ -131,19 +131,24 @@ def _report(
         error = f"its last ledger closed at {time_text(end.time)}, not within 30 minutes of the run"
     elif end and _is_before(end, verified):
         error = f"it is behind ledger {verified.ledger}, which an earlier run has seen"
-    elif file and not end and file.forged:
-        error = (
-            f"no trusted key's signature is valid for {network_name(trust.passphrase)}; "
-            "check the network or passphrase setting"
-        )
     elif file and not end:
-        error = "no trusted key signed in it; check the network, or pin a validator with --anchor"
+        error = why_unsigned(file)
     elif not file and answer.passphrase:
         error = (
             f"it is of {network_name(answer.passphrase)}, not {network_name(trust.passphrase)}; "
             "check the network or passphrase setting"
         )
     return ArchiveReport(answer.name, end.ledger if end else None, error)
+
+
+def why_unsigned(file: Signatures) -> str:
+    """Return why a file gave no statement by a believed signer."""
+    if file.forged:
+        return (
+            f"no trusted key's signature is valid for {network_name(file.passphrase)}; "
+            "check the network or passphrase setting"
+        )
+    return "no trusted key signed in it; check the network, or pin a validator with --anchor"
 
 
 _Votes = list[tuple[Signatures, str, Envelope]]

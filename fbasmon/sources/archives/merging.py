@@ -14,6 +14,8 @@ from fbasmon.sources.archives.evidence import Evidence, Trust
 from fbasmon.sources.archives.lone_file import UNANCHORED
 from fbasmon.sources.archives.signatures import BAD_SIGNATURE, believed, forgery_warning, last_of
 
+NONE_BUILT_IN = f"{ARCHIVES}: none is built in for this network; give --archive"
+
 
 def check_source(fetched: Fetched, evidence: Evidence, trust: Trust) -> Fetched:
     """Return what a source gave, with each signed quorum set in the place of its own."""
@@ -39,9 +41,7 @@ def from_archives(evidence: Evidence, trust: Trust) -> Fetched:
     if not evidence.statements:
         causes = "; ".join(f"{report.name}: {report.error}" for report in evidence.reports)
         raise FetchError(
-            f"{ARCHIVES}: none gave fresh evidence ({causes})"
-            if causes
-            else f"{ARCHIVES}: none is built in for this network; give --archive",
+            f"{ARCHIVES}: none gave fresh evidence ({causes})" if causes else NONE_BUILT_IN,
             Verification("unavailable", archives=evidence.reports),
             stalled=evidence.stalled_at is not None,
         )

@@ -31,6 +31,10 @@ _CHECKPOINTS_TRIED = 6
 _FILE_NAME = re.compile(r"scp-([0-9a-f]{8})\.xdr\.gz")
 
 
+class DamagedError(SourceError):
+    """A checkpoint arrived whole, and cannot be read."""
+
+
 def checkpoint_of(ledger: int) -> int:
     """Return the checkpoint that holds a ledger."""
     return ledger | (LEDGERS - 1)
@@ -81,11 +85,17 @@ class Archive:
 
     def checkpoint(self, number: int, started: float | None = None) -> Checkpoint | None:
         """Fetch a checkpoint, if the archive has it."""
+        path = checkpoint_path(number)
+        try:
+            data = self._read(path, started)
         # A bucket that may not be listed answers 403 for a file that it lacks.
-        with suppress(NotFoundError, DeniedError):
-            checkpoint = read_checkpoint(self._read(checkpoint_path(number), started))
-            return checkpoint if checkpoint.envelopes else None
-        return None
+        except (NotFoundError, DeniedError):
+            return None
+        try:
+            checkpoint = read_checkpoint(data)
+        except SourceError as error:
+            raise DamagedError(f"{Path(path).name}: {error}") from None
+        return checkpoint if checkpoint.envelopes else None
 
     def _state(self, started: float) -> tuple[int, str | None]:
         try:

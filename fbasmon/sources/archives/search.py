@@ -7,8 +7,12 @@ twenty. But any file can be absent: singly, for days, or for all the years befor
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import partial
 from itertools import count
 from math import floor
+
+CloseTime = Callable[[int], datetime | None]
+"""Fetches a checkpoint by its number, and gives `None` if it is absent or not believed."""
 
 _NEARBY = (0, -1, 1, -2, 2, -3, 3, -4, 4)
 
@@ -16,33 +20,34 @@ _NEARBY = (0, -1, 1, -2, 2, -3, 3, -4, 4)
 class Search:
     """One archive's checkpoints, which remembers what it has found."""
 
-    def __init__(
-        self, numbers: Sequence[int], close_time: Callable[[int], datetime | None]
-    ) -> None:
-        """`close_time` fetches a checkpoint, and gives `None` if it is absent or not believed."""
+    def __init__(self, numbers: Sequence[int]) -> None:
         self._numbers = numbers
-        self._close_time = close_time
         self._times: dict[int, datetime] = {}
         """By position in `numbers`, as are the next two."""
         self._absent: set[int] = set()
         self._gaps: set[tuple[int, int]] = set()
 
-    def last_until(self, time: datetime) -> tuple[int, datetime] | None:
+    def last_until(self, time: datetime, close_time: CloseTime) -> tuple[int, datetime] | None:
         """Return the number and close time of the last checkpoint that closed by then."""
+        has = partial(self._has, close_time)
         for attempt in count(1):
             low, high = bracket = self._bracket(time)
             if high - low <= 1 or bracket in self._gaps:
                 break
             guess = self._guess(time, low, high, halve=attempt % 4 == 0)
             nearby = (guess + offset for offset in _NEARBY)
-            if any(self._has(position) for position in nearby if low < position < high):
+            if any(has(position) for position in nearby if low < position < high):
                 continue
             # The guess lies in a gap. Look for its two edges.
-            bisect_left(range(guess, high), True, key=self._has)
-            bisect_left(range(guess, low, -1), True, key=self._has)
+            bisect_left(range(guess, high), True, key=has)
+            bisect_left(range(guess, low, -1), True, key=has)
             if self._bracket(time) == bracket:
                 self._gaps.add(bracket)
         return (self._numbers[low], self._times[low]) if low >= 0 else None
+
+    def first_after(self, time: datetime) -> datetime | None:
+        """Return when the checkpoint after the one that `last_until` gave was closed."""
+        return self._times.get(self._bracket(time)[1])
 
     def _bracket(self, time: datetime) -> tuple[int, int]:
         """The nearest known checkpoints on either side, or the positions just beyond the ends."""
@@ -60,9 +65,9 @@ class Search:
         guess = one + floor((other - one) * ((time - self._times[one]) / span))
         return min(max(guess, low + 1), high - 1)
 
-    def _has(self, position: int) -> bool:
+    def _has(self, close_time: CloseTime, position: int) -> bool:
         if position not in self._times and position not in self._absent:
-            if closed := self._close_time(self._numbers[position]):
+            if closed := close_time(self._numbers[position]):
                 self._times[position] = closed
             else:
                 self._absent.add(position)

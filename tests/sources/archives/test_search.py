@@ -1,5 +1,6 @@
 import random
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from itertools import accumulate
 
 import pytest
@@ -25,44 +26,44 @@ def searching(is_present):
         asked.append(number)
         return closed(number // 64) if is_present(number // 64) else None
 
-    return Search(NUMBERS, close_time), asked
+    return partial(Search(NUMBERS).last_until, close_time=close_time), asked
 
 
 @pytest.mark.parametrize("position", [0, 1, 18_969, 400_000, 400_001, 777_777, COUNT - 1])
 @pytest.mark.parametrize("seconds", [0, 259])
 def test_any_of_a_million_checkpoints_is_found_in_a_few_requests(position, seconds):
-    search, asked = searching(lambda _: True)
+    last_until, asked = searching(lambda _: True)
 
-    found = search.last_until(closed(position) + timedelta(seconds=seconds))
+    found = last_until(closed(position) + timedelta(seconds=seconds))
 
     assert found == (NUMBERS[position], closed(position))
     assert len(asked) == len(set(asked)) <= 16
 
 
 def test_the_next_day_costs_less_than_the_first():
-    search, asked = searching(lambda _: True)
+    last_until, asked = searching(lambda _: True)
 
     for day in range(100):
-        search.last_until(closed(500_000) + timedelta(days=day))
+        last_until(closed(500_000) + timedelta(days=day))
 
     assert len(asked) <= 400
 
 
 def test_the_years_before_the_first_file_are_searched_once():
-    search, asked = searching(lambda position: position >= 18_969)
+    last_until, asked = searching(lambda position: position >= 18_969)
 
-    assert search.last_until(START) is None
+    assert last_until(START) is None
     requests = len(asked)
-    assert search.last_until(closed(18_968)) is None
-    assert search.last_until(closed(18_969)) == (NUMBERS[18_969], closed(18_969))
+    assert last_until(closed(18_968)) is None
+    assert last_until(closed(18_969)) == (NUMBERS[18_969], closed(18_969))
     assert len(asked) == requests <= 100
 
 
 def test_a_time_in_a_long_gap_gives_the_checkpoint_before_it():
-    search, _ = searching(lambda position: not 300_000 < position < 600_000)
+    last_until, _ = searching(lambda position: not 300_000 < position < 600_000)
 
-    assert search.last_until(closed(599_999))[0] == NUMBERS[300_000]
-    assert search.last_until(closed(100_000))[0] == NUMBERS[100_000]
+    assert last_until(closed(599_999))[0] == NUMBERS[300_000]
+    assert last_until(closed(100_000))[0] == NUMBERS[100_000]
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -74,9 +75,10 @@ def test_scattered_absences_and_an_uneven_pace_agree_with_reading_everything(see
         for number, second in zip(NUMBERS, seconds, strict=False)
         if chance.random() > 0.25
     }
-    search = Search(NUMBERS[:300], times.get)
+    search = Search(NUMBERS[:300])
 
     for _ in range(20):
         time = START + timedelta(days=chance.uniform(-1, 90))
         earlier = [found for found in times.items() if found[1] <= time]
-        assert search.last_until(time) == max(earlier, default=None)
+        assert search.last_until(time, times.get) == max(earlier, default=None)
+        assert search.first_after(time) == min(filter(time.__lt__, times.values()), default=None)
