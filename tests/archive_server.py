@@ -8,18 +8,15 @@ with ArchiveServer() as archive:
 
 import gzip
 import json
-from dataclasses import replace
-from datetime import timedelta
 
 from fbasmon.app import demo_archive
+from fbasmon.app.demo_archive import LEDGER_TIME, ledger_at
 from fbasmon.model.networks import PASSPHRASES
-from fbasmon.model.snapshot import QuorumSet
 from fbasmon.sources.archives.reading import STATE_FILE, checkpoint_of, checkpoint_path
 from tests.http_server import HttpServer, Reply
 from tests.support import tier
 
 PUBLIC = PASSPHRASES["public"]
-LEDGER_TIME = timedelta(seconds=5)
 _LABELS = {}
 
 
@@ -34,25 +31,11 @@ ANCHOR = key("org0-1")
 
 def with_real_keys(snapshot):
     """The snapshot, with each key taken as a label and replaced by its public key."""
-
-    def convert(quorum_set):
-        members, inner = map(key, quorum_set.validators), map(convert, quorum_set.inner)
-        return QuorumSet(quorum_set.threshold, tuple(members), tuple(inner))
-
-    nodes = (
-        replace(node, key=key(node.key), quorum_set=node.quorum_set and convert(node.quorum_set))
-        for node in snapshot.nodes
-    )
-    return replace(snapshot, nodes=tuple(nodes))
+    return demo_archive.with_keys(snapshot, key)
 
 
 def signed_tier(organizations=7, threshold=5):
     return with_real_keys(tier(organizations, threshold))
-
-
-def ledger_at(closed):
-    """The last ledger of a checkpoint that closed at this time."""
-    return checkpoint_of(int(closed.timestamp() / LEDGER_TIME.total_seconds()))
 
 
 def checkpoint(snapshot, closed, *, ledger=None, ledgers=2, passphrase=PUBLIC, transactions=b""):

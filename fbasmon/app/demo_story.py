@@ -3,13 +3,11 @@
 Every organization, host and key is made up, and every domain is under `.example`.
 """
 
-from base64 import b32encode
-from binascii import crc_hqx
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from hashlib import sha256
 
+from fbasmon.app import demo_archive
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
 
 _HOSTS = {
@@ -42,12 +40,13 @@ class _Operator:
         return f"{self.name.lower().replace(' ', '-')}.example"
 
     @property
-    def keys(self) -> tuple[str, ...]:
-        return tuple(_key(f"{self.name} {number}") for number in range(len(self.hosts)))
+    def labels(self) -> tuple[str, ...]:
+        """What its nodes' keys are made from."""
+        return tuple(f"{self.name} {number}" for number in range(len(self.hosts)))
 
     @property
     def majority(self) -> QuorumSet:
-        return QuorumSet(len(self.hosts) // 2 + 1, self.keys)
+        return QuorumSet(len(self.hosts) // 2 + 1, self.labels)
 
 
 _LEADERS = (
@@ -107,6 +106,8 @@ class _Moment:
     """The new owner of a leader's nodes."""
     doubts: Mapping[str, str] = field(default_factory=dict)
     """The leader that a leader does not trust yet. It lowers its threshold to match."""
+    misreported: int | None = None
+    """The threshold that the source gives for the tier's members instead."""
 
 
 _STORY = (
@@ -116,37 +117,67 @@ _STORY = (
     _Moment(28, "ABCDEFG", 5, followers=25),
     # Godwit is dropped, and Albatross buys Curlew.
     _Moment(21, "ABCDEF", 5, followers=25),
-    _Moment(17, "ABCDEF", 4, followers=25, bought={"C": "A"}),
+    # The tier lowers its threshold. The source goes on giving the old one, but signatures tell.
+    _Moment(17, "ABCDEF", 4, followers=25, bought={"C": "A"}, misreported=5),
     # An outage leaves it one organization from halting, for a day.
-    _Moment(12, "ABCDEF", 4, followers=25, bought={"C": "A"}, down="D"),
+    _Moment(12, "ABCDEF", 4, followers=25, bought={"C": "A"}, down="D", misreported=5),
     _Moment(11, "ABCDEF", 4, followers=25, bought={"C": "A"}),
     # Curlew is independent again and Godwit returns. Then Hoopoe wins most of the others over.
     _Moment(6, "ABCDEFG", 5, followers=26),
     _Moment(0, "ABCDEFGH", 6, followers=26, doubts={"A": "H", "B": "H", "D": "G"}),
 )
 _BY_INITIAL = {leader.name[0]: leader for leader in _LEADERS}
+ANCHORS = tuple(map(demo_archive.key, _LEADERS[0].labels))
+
+
+@dataclass(frozen=True)
+class Day:
+    """One run of the story."""
+
+    time: datetime
+    network: Snapshot
+    reported: Snapshot
+    """What the source makes of the network."""
+    signers: Mapping[str, QuorumSet]
+    """The tier's nodes that are up, by label."""
+
+
+def days(end: datetime, key: Callable[[str], str] = demo_archive.key) -> list[Day]:
+    """Return the story, oldest first, with its last day at `end`."""
+    return [_day(moment, end - timedelta(days=moment.days_ago), key) for moment in _STORY]
 
 
 def history(end: datetime) -> list[Snapshot]:
-    """Return the story, oldest first, with its last snapshot at `end`."""
-    operators = (*_LEADERS, *_FOLLOWERS)
-    return [
-        Snapshot(
-            (*_leaders(moment), *_followers(moment)),
-            organization_names={operator.domain: operator.name for operator in operators},
-            time=end - timedelta(days=moment.days_ago),
-        ).without_watchers()
-        for moment in _STORY
-    ]
+    """Return the network as it really is on each day."""
+    return [replace(day.network, time=day.time) for day in days(end)]
 
 
-def _leaders(moment: _Moment) -> Iterator[Node]:
+def _day(moment: _Moment, time: datetime, key: Callable[[str], str]) -> Day:
+    names = {operator.domain: operator.name for operator in (*_LEADERS, *_FOLLOWERS)}
+
+    def with_threshold(threshold: int) -> Snapshot:
+        snapshot = Snapshot((*_leaders(moment, threshold), *_followers(moment)), names)
+        return demo_archive.with_keys(snapshot.without_watchers(), key)
+
+    network = with_threshold(moment.threshold)
+    signers = {
+        label: network.quorum_sets[key(label)]
+        for initial in moment.tier
+        if initial not in moment.down
+        for label in _BY_INITIAL[initial].labels
+    }
+    reported = with_threshold(moment.misreported) if moment.misreported else network
+    return Day(time, network, reported, signers)
+
+
+def _leaders(moment: _Moment, tier_threshold: int) -> Iterator[Node]:
     for initial, leader in _BY_INITIAL.items():
         doubted = moment.doubts.get(initial, "")
         trusted = [_BY_INITIAL[member] for member in moment.tier if member not in doubted]
+        threshold = tier_threshold if initial in moment.tier else moment.threshold
         yield from _nodes(
             leader,
-            _agreement(moment.threshold - len(doubted), trusted),
+            _agreement(threshold - len(doubted), trusted),
             owner=_BY_INITIAL[moment.bought.get(initial, initial)],
             down=range(len(leader.hosts) if initial in moment.down else 0),
         )
@@ -184,10 +215,10 @@ def _agreement(threshold: int, operators: Sequence[_Operator]) -> QuorumSet:
 def _nodes(
     operator: _Operator, quorum_set: QuorumSet, *, owner: _Operator, down: range
 ) -> Iterator[Node]:
-    for number, (key, host) in enumerate(zip(operator.keys, operator.hosts, strict=True)):
+    for number, (label, host) in enumerate(zip(operator.labels, operator.hosts, strict=True)):
         isp, country = _HOSTS[host]
         yield Node(
-            key,
+            label,
             quorum_set,
             name=f"{operator.short} {number + 1}",
             home_domain=owner.domain,
@@ -195,9 +226,3 @@ def _nodes(
             isp=isp,
             validating=number not in down,
         )
-
-
-def _key(label: str) -> str:
-    """A well-formed public key. It is a hash, so nobody has its secret."""
-    payload = b"\x30" + sha256(f"fbasmon demo {label}".encode()).digest()
-    return b32encode(payload + crc_hqx(payload, 0).to_bytes(2, "little")).decode()
