@@ -4,8 +4,11 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+from fbasmon.app.dating import date_run
+from fbasmon.app.state import MonitorState
 from fbasmon.model.figures import top_tier_or_core
 from fbasmon.model.history import Run
+from fbasmon.model.snapshot import Snapshot
 from fbasmon.model.verification import Fetched, FetchError, Verification
 from fbasmon.settings import Settings
 from fbasmon.settings.values import ARCHIVES
@@ -25,7 +28,7 @@ class Verifier:
     ) -> None:
         self._answers = ask_all(chosen_archives(settings, passphrase))
         self._trust = Trust(passphrase, settings.anchors, last_run(store, now or clock()))
-        self._now = now
+        self._settings, self._store, self._now = settings, store, now
 
     def alone(self) -> Fetched:
         """The network from the archives alone, or a `FetchError`."""
@@ -35,12 +38,16 @@ class Verifier:
         """What a source gave, as the signatures have it."""
         snapshot = fetched.snapshot
         trust = replace(self._trust, passphrase=snapshot.passphrase or self._trust.passphrase)
-        time = self._now or snapshot.time or clock()
+        time = self._now or snapshot.time or self._time_of_list(snapshot)
         if not self._now and clock() - time > FRESH:
             # A crawler that has stopped may go on serving its last scan for ever.
             with suppress(FetchError):
                 return self._instead_of(fetched, time, trust)
         return check_source(fetched, weigh(self._answers(), trust, time), trust)
+
+    def _time_of_list(self, snapshot: Snapshot) -> datetime:
+        """A cached list joins the past, and must not take today's signatures with it."""
+        return date_run(snapshot, None, clock(), MonitorState(self._store, self._settings)).time
 
     def _alone(self, trust: Trust) -> Fetched:
         return from_archives(weigh(self._answers(), trust, self._now or clock()), trust)

@@ -5,6 +5,9 @@ from subprocess import run
 
 import pytest
 
+from fbasmon.app.demo_story import history
+from fbasmon.store import Store
+from fbasmon.store.verify import verify
 from tests import warm
 from tests.alerts.networks import GOOD, edit, keys, selfish
 from tests.http_server import HttpServer, Reply, refusing_url
@@ -138,6 +141,20 @@ def test_the_demo_tells_its_story_touches_nothing_real_and_says_where_the_site_i
     assert all(word in done.stdout for word in ("invented", "critical", "resolved"))
     assert "watch-list" not in done.stdout
     assert done.stdout.splitlines()[-1].endswith(str(directory.resolve() / "demo/site/index.html"))
+
+
+def test_the_demo_catches_its_source_giving_an_old_threshold(demo):
+    directory, done, _ = demo
+    store = Store.open(directory / "demo/data")
+    runs = store.runs()[:9]
+
+    told = [line.split()[0] for line in done.stdout.splitlines() if "source-mismatch" in line]
+    assert told == ["info", "warning", "resolved"]
+    found = [store.details(run).verification.status for run in runs]
+    assert found == [*["confirmed"] * 4, *["contradicted"] * 2, *["confirmed"] * 3]
+    truth = [snapshot.quorum_sets for snapshot in history(runs[-1].time)]
+    assert [store.reported(run).quorum_sets for run in runs] == truth
+    assert verify(directory / "demo/data").verified_runs == store.run_count()
 
 
 def test_the_demo_can_be_repeated(demo):

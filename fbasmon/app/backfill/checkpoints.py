@@ -2,19 +2,23 @@
 
 import logging
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from fbasmon.app.backfill.past import Past, Steps
 from fbasmon.app.fetching import network_of
 from fbasmon.app.verifying import chosen_archives, known_from
+from fbasmon.model.ownership import filled
+from fbasmon.model.snapshot import Snapshot
 from fbasmon.settings.values import ARCHIVES
 from fbasmon.sources.archives.evidence import FRESH, LastRun, Trust, weigh
 from fbasmon.sources.archives.merging import NONE_BUILT_IN, from_archives
 from fbasmon.sources.archives.past import Found, PastArchives
 from fbasmon.store import Store
-from fbasmon.util.errors import SourceError
+from fbasmon.util.errors import SourceError, StoreError
 from fbasmon.util.reading import labelled
+from fbasmon.util.text import plain
 from fbasmon.util.urls import scheme
 
 _log = logging.getLogger(__name__)
@@ -25,6 +29,7 @@ class Checkpoints(Steps):
     """The last checkpoint before each step, dated by its signed close time."""
 
     _previous: Past | None = field(default=None, init=False)
+    _owners: Snapshot = field(default_factory=lambda: Snapshot(()), init=False)
 
     def read(self, store: Store) -> Iterator[Past | SourceError | None]:
         """Yield each checkpoint once. Nothing is asked for a step that already has a run."""
@@ -33,7 +38,7 @@ class Checkpoints(Steps):
         archives = PastArchives(chosen_archives(self.settings, passphrase))
         if not archives.working:
             raise SourceError(NONE_BUILT_IN)
-        is_empty = True
+        self._owners, is_empty = _first_owners(store, self.since), True
         for outcome in self._walk(store, archives, Trust(passphrase, self.settings.anchors)):
             is_empty = False
             yield outcome
@@ -75,7 +80,10 @@ class Checkpoints(Steps):
         following = min(max(following, step + 1), len(self))
         if following - step < len(self):
             until = f" to {self._clock(following - 1)}" if following > step + 1 else ""
-            _log.warning("fbasmon: No archive has a checkpoint for %s%s.", self._clock(step), until)
+            doubts = "".join(f" {plain(doubt)}." for doubt in archives.doubts)
+            _log.warning(
+                "fbasmon: No archive has a checkpoint for %s%s.%s", self._clock(step), until, doubts
+            )
         return following
 
     def _take(
@@ -92,7 +100,8 @@ class Checkpoints(Steps):
                 fork.ledger,
                 found.closed.date(),
             )
-        self._previous = Past(fetched, found.closed)
+        named = filled(fetched.snapshot, self._owners).without_watchers()
+        self._previous = Past(replace(fetched, snapshot=named), found.closed)
         return self._previous
 
     def _trust(self, store: Store, pinned: Trust, time: datetime) -> Trust:
@@ -111,3 +120,14 @@ class Checkpoints(Steps):
                 top_tier=known_from(store, latest, latest.time if latest else time).top_tier
             )
         return replace(pinned, last=last)
+
+
+def _first_owners(store: Store, since: datetime) -> Snapshot:
+    """Who ran each node when a source first said so. Hosts change too often to be taken back."""
+    for run in store.runs():
+        with suppress(StoreError):  # the store has named the damaged file
+            if run.time >= since and store.details(run).source != ARCHIVES:
+                snapshot = store.reported(run)
+                nodes = (replace(node, country=None, isp=None) for node in snapshot.nodes)
+                return replace(snapshot, nodes=tuple(nodes))
+    return Snapshot(())

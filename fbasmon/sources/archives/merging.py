@@ -10,7 +10,7 @@ from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
 from fbasmon.model.verification import Fetched, FetchError, Status, Verification
 from fbasmon.settings.values import ARCHIVES
 from fbasmon.sources.archives import built_in
-from fbasmon.sources.archives.evidence import Evidence, Trust
+from fbasmon.sources.archives.evidence import Evidence, LastRun, Trust
 from fbasmon.sources.archives.lone_file import UNANCHORED
 from fbasmon.sources.archives.signatures import BAD_SIGNATURE, believed, forgery_warning, last_of
 
@@ -26,8 +26,11 @@ def check_source(fetched: Fetched, evidence: Evidence, trust: Trust) -> Fetched:
     was_core = _core(reported, trust) | last.top_tier
     doubted = _differing(reported, {key: last.snapshot.quorum_sets[key] for key in unheard})
     upheld = {key: last.snapshot.quorum_sets[key] for key in doubted & was_core}
+    # To be left out by the source and the archives at once must not take a node out of the figures.
+    omitted = _trusted(evidence, last) - reported.quorum_sets.keys()
+    kept = {key: known for key, known in last.snapshot.quorum_sets.items() if key in omitted}
 
-    snapshot = _with_quorum_sets(reported, signed | upheld, evidence, trust)
+    snapshot = _with_quorum_sets(reported, kept | upheld | signed, evidence, trust)
     core = _core(snapshot, trust) or signed.keys()
     contradicted = _differing(reported, signed) & (core | was_core)
     checked = _with_evidence(replace(fetched, snapshot=snapshot), evidence, core, contradicted)
@@ -47,7 +50,7 @@ def from_archives(evidence: Evidence, trust: Trust) -> Fetched:
         )
     last, statements = trust.last, evidence.statements
     # An archive records those whom its publisher trusts. Of any other node it says nothing.
-    expected = believed(statements, statements.get, last.snapshot.quorum_sets)
+    expected = _trusted(evidence, last, () if last.source_time else trust.anchors)
     nodes = tuple(
         replace(
             node,
@@ -74,6 +77,12 @@ def from_archives(evidence: Evidence, trust: Trust) -> Fetched:
     return _with_evidence(fetched, evidence, core | (listed - snapshot.by_key.keys()), set())
 
 
+def _trusted(evidence: Evidence, last: LastRun, others: Collection[str] = ()) -> set[str]:
+    """The signers and these others, with all whom they trust, heard or not."""
+    statements = evidence.statements
+    return set(believed((*statements, *others), statements.get, last.snapshot.quorum_sets))
+
+
 def _core(snapshot: Snapshot, trust: Trust) -> Set[str]:
     """The core as the analysis will choose it."""
     return select(snapshot.quorum_sets, trust.anchors or trust.last.top_tier).core.keys()
@@ -93,7 +102,7 @@ def _with_quorum_sets(
     snapshot: Snapshot, quorum_sets: Mapping[str, QuorumSet], evidence: Evidence, trust: Trust
 ) -> Snapshot:
     """Set these nodes' quorum sets, and add any that the snapshot lacks."""
-    snapshot = _with_nodes(snapshot, quorum_sets.keys() - snapshot.by_key.keys(), trust)
+    snapshot = _with_nodes(snapshot, quorum_sets.keys() - snapshot.by_key.keys(), evidence, trust)
     changed = (quorum_sets.keys() - snapshot.quorum_sets.keys()) | _differing(snapshot, quorum_sets)
     nodes = tuple(
         replace(node, quorum_set=quorum_sets[node.key]) if node.key in changed else node
@@ -103,12 +112,14 @@ def _with_quorum_sets(
     return replace(snapshot, nodes=nodes, warnings=warnings)
 
 
-def _with_nodes(snapshot: Snapshot, keys: Collection[str], trust: Trust) -> Snapshot:
-    """Add validating nodes, named as in the last run or else in the built-in table."""
+def _with_nodes(
+    snapshot: Snapshot, keys: Collection[str], evidence: Evidence, trust: Trust
+) -> Snapshot:
+    """Add nodes, named as in the last run or else in the built-in table."""
     table, last = built_in.validators(trust.passphrase), trust.last.snapshot
     known = (last.by_key.get(key) or table.by_key.get(key) or Node(key) for key in keys)
     added = [
-        replace(node, validating=True, publishes_history=None)
+        replace(node, validating=node.key in evidence.statements, publishes_history=None)
         for node in transplanted(known, snapshot)
     ]
     new = {node.organization for node in added} - {node.organization for node in snapshot.nodes}

@@ -50,7 +50,8 @@ class PastArchives:
 
     def last_until(self, time: datetime, trust: Trust) -> Found | None:
         """Return the last checkpoint up to a time. It is a `SourceError` if no archive answers."""
-        found, failures, asked = [], [], self.working
+        found: list[Found] = []
+        failures, asked = [], self.working
         for archive in asked:
             try:
                 found += filter(None, [self._all[archive].last_until(time, trust)])
@@ -99,10 +100,16 @@ class _Searched:
         self._archive = archive
         self._search: Search | None = None
         self._searched: datetime | None = None
+        self._known: set[str] = set()
         # The file that a search ends on is among the last that it fetched.
         self._checkpoint = lru_cache(maxsize=8)(self._fetch)
 
     def last_until(self, time: datetime, trust: Trust) -> Found | None:
+        known = trust.pinned.union(trust.last.snapshot.quorum_sets)
+        if self.doubt and not known <= self._known:
+            # Files that were passed over may be signed by keys that have been vouched for since.
+            self._search = self.doubt = None
+        self._known |= known
         self._search = self._search or Search(self._archive.numbers())
         found = self._search.last_until(time, lambda number: self._close_time(number, trust))
         self._searched = time

@@ -97,6 +97,17 @@ def test_an_address_that_has_no_scan_at_all_is_a_failure(tmp_path):
     assert len(server.requests) <= 12
 
 
+def test_the_404_of_a_source_that_is_starting_is_a_failure_and_hides_no_scan(tmp_path):
+    with HttpServer(Reply("Cannot GET /v1", status=404), radar) as server:
+        done = fbasmon(*arguments(server), cwd=tmp_path)
+        again = fbasmon(*arguments(server), cwd=tmp_path)
+
+    assert (done.returncode, again.returncode) == (1, 0)
+    assert "2024-01-01 00:00:00 UTC" in done.stderr
+    assert "no scan" not in done.stderr
+    assert stored(tmp_path) == IDS
+
+
 def test_a_source_that_ignores_the_time_adds_no_run(tmp_path):
     latest = Reply({"time": "2025-01-01T00:00:00Z", "nodes": radar_nodes(network())})
     with HttpServer(latest) as server:
@@ -133,6 +144,7 @@ def test_a_terminal_gets_a_progress_bar(tmp_path):
         (["--since", "2024-01-01", "--every", "often"], "--every: Expected an interval"),
         (["--since", "2024-01-02", "--until", "2024-01-01"], "no later than --until"),
         (["--since", "2024-01-01"], "needs a URL"),
+        (["--since", "2024-01-01", "--archive", "copy"], "goes with --source archives"),
     ],
 )
 def test_wrong_usage_is_refused_before_anything_is_written(tmp_path, flags, reason):
