@@ -13,7 +13,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.measure import FBASMON, measure
+from benchmarks.measure import FBASMON, as_installed, measure
 from benchmarks.networks import even_tier
 
 
@@ -35,13 +35,18 @@ def main() -> int:
             ("rollout, real", 10, ["rollout", arguments.snapshot, arguments.configuration]),
             ("rollout, 10 to 13", 60, ["rollout", ten, thirteen]),
         ):
-            runs = [measure([*FBASMON, *command, "--json"]) for _ in range(arguments.repeats)]
+            argv, env = [*FBASMON, *command, "--json"], as_installed(Path(name))
+            runs = [measure(argv, env=env) for _ in range(arguments.repeats)]
+            cpu = statistics.median(run.cpu_seconds for run in runs)
             seconds = statistics.median(run.seconds for run in runs)
             megabytes = max(run.megabytes for run in runs)
             answers = [json.loads(run.stdout) for run in runs]
             whole = all(not answer["missing"] and answer.get("safe", True) for answer in answers)
             remark = "" if whole else "; incomplete, or no safe plan"
-            print(f"{label:<18} {seconds:5.2f} s (target {target} s), {megabytes:.0f} MB{remark}")
+            print(
+                f"{label:<18} {seconds:5.2f} s (target {target} s), "
+                f"{cpu:.2f} s of processor time, {megabytes:.0f} MB{remark}"
+            )
             failed |= seconds > target or not whole
     return int(failed)
 
