@@ -56,8 +56,8 @@ _ENDS_IN_A_SETTING = re.compile(
     r"[^#]*?(\[(QUORUM_SET|VALIDATORS|HOME_DOMAINS)\S*\]"
     r'|(NODE_|THRESHOLD|VALIDATORS|QUALITY)\w*\s*=\s*("[^"]*"|\[.*|\w+))\s*$'
 )
-# `cat` leaves the next prompt on the last line of a file that has no line end.
-_JOINED_PROMPT = re.compile(r"""(?<=[\]"])(\[?[\w.-]{1,40}@[\w.-]{1,80}[: ][^"\n]*|\$ ?)$""")
+# `cat` leaves the next prompt, or zsh's mark, on the last line of a file that has no line end.
+_JOINED_PROMPT = re.compile(r"""(?<=[\]"])(\[?[\w.-]{1,40}@[\w.-]{1,80}[: ][^"\n]*|[$%] *)$""")
 _NOT_A_COMMENT = re.compile(r"\n[ \t]*+[^\s#]")
 
 

@@ -17,6 +17,7 @@ RETYPE = "a curly quote or a no-break space; type plain ones, or copy the raw fi
 _MAX_JSON_DEPTH = 4 * limits.MAX_DEPTH
 _FIELDS_PER_OBJECT = 100
 _UNFINISHED_TOKEN = re.compile(r"[\w.+\\-]{0,32}\s*")
+_LAST_COMMA = re.compile(r",\s*+[\]}]\Z")
 _SPACE = re.compile(r"\s*+")
 _DECODER = json.JSONDecoder(strict=False)
 _FIRST_WINDOW = 512
@@ -121,6 +122,9 @@ def syntax_error(text: str, piece: Piece) -> SourceError:
         return templates.refusal(line)
     if text.startswith(TYPOGRAPHY, at):
         return SourceError(f"invalid JSON: at {place} is {RETYPE}")
+    # Python 3.13 points at the comma, and earlier releases at the bracket.
+    if _LAST_COMMA.search(text, max(0, at - 200), at + 1) or "trailing comma" in fault:
+        return SourceError(f"invalid JSON at {place}: a comma before a closing bracket; remove it")
     if fault == _MORE_TEXT:
         return SourceError(f"invalid JSON: more text follows the document at {place}; remove it")
     if _is_cut_short(text, piece):

@@ -37,7 +37,7 @@ _STELLAR_TOML_SETTING = re.compile(
     r"(?m)^[ \t]*+(\[++[ \t]*+(?i:DOCUMENTATION|CURRENCIES|PRINCIPALS)[ \t]*+\]"
     r"|(VERSION|ACCOUNTS|OUR_VALIDATORS|ASSET_VALIDATOR|(URI_REQUEST_)?SIGNING_KEY|HORIZON_URL"
     r"|(FEDERATION|AUTH|TRANSFER|KYC|DIRECT_PAYMENT|ANCHOR_QUOTE)_SERVER\w*+|WEB_AUTH_\w++"
-    r"|ORG_[A-Z_]++)[ \t]*+=)"
+    r"|ORG_[A-Z_]++)[ \t]*+=|HISTORY[ \t]*+=[ \t]*+\[)"
 )
 # People copy these from a stellar.toml into a configuration, which then has a QUALITY too.
 _STELLAR_TOML_VALIDATOR = re.compile(r"(?m)^[ \t]*+(ALIAS|DISPLAY_NAME)[ \t]*+=")

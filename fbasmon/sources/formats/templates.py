@@ -6,12 +6,16 @@ from fbasmon.util.errors import SourceError
 
 # Jinja, Go and Helm; ERB; Terraform; PHP; the shell, and what sed fills in.
 # HISTORY's own {0} is none of these.
-_TAG = r"""\{%[-+\s\w]|\{\#|\{\{[-+]?[ \t]*+[\w.$/("'#>^]|<%|%\{[~ ]|<\?php"""
+_TAG = r"""\{%[-+\s\w]|\{\#|\{\{[-+]?\s{0,80}+[\w.$/("'#>^]|<%|%\{[~ ]|<\?php"""
 _VARIABLE = r"\$\{\w|\$\(\w|\b__[A-Z]\w{0,80}__\b|@[A-Z][A-Z_]{2,80}@|%[A-Z][A-Z_]{2,80}%"
 _PLACEHOLDER = re.compile(rf"{_TAG}|{_VARIABLE}")
 # In a list "$name" is an alias, and "$FILE:" names a file. {name} is Python's.
 _BARE_VARIABLE = re.compile(r"""(^|[=\[,])[ \t]*+(\$\w|\{\w++\})|=[ \t]*+["']\$(?!FILE:)\w""")
-_STATEMENT = re.compile(rf"(?m)^[ \t]*+([\w.-]++:[ \t]++)?({_TAG})")
+# Some templates put their conditions in comments, so that both branches are valid TOML.
+_STATEMENT = re.compile(
+    rf"(?m)^[ \t]*+(([\w.-]++:[ \t]++)?({_TAG})"
+    r"|\#[ \t]*+(\{%|\{\{|<%)-?[ \t]*+(if|for|range|unless)\b)"
+)
 # A placeholder within quotes does no harm in a setting that has no bearing on the quorum set.
 _HARMLESS = re.compile(
     r"[ \t]*+(\#|(?!PUBLIC_KEY|QUALITY|NAME|(NODE_)?HOME_DOMAIN|THRESHOLD|NODE_IS)"

@@ -5,7 +5,18 @@ import json
 import pytest
 
 from fbasmon.sources import load_core_config
-from tests.sources.support import CAPTURES, HEADERS, LOG, PROMPT, key, keys, samples, save, table
+from tests.sources.support import (
+    CAPTURES,
+    HEADERS,
+    LOG,
+    PROMPT,
+    domain,
+    key,
+    keys,
+    samples,
+    save,
+    table,
+)
 
 SAMPLES = samples()
 REPLY, NODES, LEGACY = SAMPLES["quorum reply"], SAMPLES["node list"], SAMPLES["legacy"]
@@ -34,8 +45,12 @@ def test_configurations_and_organizations_are_found_wherever_they_are_asked_for(
         FENCE(LEGACY) + "\n" + FENCE(SAMPLES["automatic"]),
         f"{PROMPT}cat a.cfg\n{LEGACY}{PROMPT}cat b.cfg\n{LEGACY}",
         table("QUORUM_SET", *keys("a b")) + table("QUORUM_SET", *keys("c d")),
+        f"HTTP_PORT=1\n{domain('a', 'LOW', 3)}HTTP_PORT=2\n{domain('b', 'LOW', 3)}",
+        f"{domain('a', 'LOW', 3)}{PROMPT}cat b.cfg\n{domain('b', 'LOW', 3)}",
+        f"==> a.cfg <==\n{domain('a', 'LOW', 3)}==> b.cfg <==\n{domain('b', 'LOW', 3)}",
+        domain("a", "LOW", 3) * 2,
     ],
-    ids=range(6),
+    ids=range(10),
 )
 def test_of_two_networks_neither_is_picked(refuse, text):
     assert "two networks" in refuse(text)
@@ -93,7 +108,7 @@ def test_a_list_over_several_lines_may_end_a_configuration(read):
     assert read(f"{LOG}{text}\n{LOG}") == read(table("QUORUM_SET", *keys("a b c")))
 
 
-@pytest.mark.parametrize("prompt", [PROMPT, "ada@core1:~$ exit\n", "$ "])
+@pytest.mark.parametrize("prompt", [PROMPT, "ada@core1:~$ exit\n", "$ ", "%  \n$ "])
 def test_a_prompt_may_follow_a_configuration_that_has_no_last_line_end(read, prompt):
     assert read(LEGACY.rstrip() + prompt) == read(LEGACY)
 

@@ -220,6 +220,9 @@ PUBLIC = f'NETWORK_PASSPHRASE="{PASSPHRASES["public"]}"\n'
         (VALIDATOR + table("QUORUM_SET", "$self", *keys("a b c")), "$self is not defined", False),
         (f'{VALIDATOR}NODE_NAMES=["{OWN_KEY} x"]\n{FOUR}', "own key is named twice", False),
         ('PREFERRED_PEER_KEYS=["$x"]\n' + FOUR, "refers to the unknown alias x", False),
+        (FOUR_HIGH + '[[VALIDATOR]]\nNAME="e1"', "VALIDATOR is no setting, and may stand", False),
+        ("node_is_validator=true\n" + FOUR, "may stand for NODE_IS_VALIDATOR", False),
+        ("THRESHOLD_PERCENT=100\n" + FOUR, "THRESHOLD_PERCENT cannot stand outside a table", False),
         ('FAILURE_SAFETY="1"\n' + FOUR, "FAILURE_SAFETY must be an integer", False),
         (FOUR + "[HISTORY.h]\nHTTP_PORT=1", "a [HISTORY] table cannot hold HTTP_PORT", False),
         (f"INVARIANT_EXTRA_CHECKS=true\n{VALIDATOR}{FOUR}", "cannot have INVARIANT_EXTRA", False),
@@ -248,6 +251,8 @@ def test_a_node_list_is_no_configuration(config):
 def test_a_seed_in_a_file_is_allowed_on_other_networks(read):
     snapshot = read(f'NETWORK_PASSPHRASE="Ours"\nNODE_SEED="$FILE:/seed"\n{FOUR}')
     assert "refused-by-core" not in messages(snapshot)
+    in_own_set = f'NODE_SEED="$FILE:/seed"\nNODE_IS_VALIDATOR=true\n{FOUR}'
+    assert "NODE_SEED is in another file" in messages(read(in_own_set))["own-node"]
     assert (snapshot.passphrase, snapshot.transitive) == ("Ours", True)
 
 

@@ -39,6 +39,7 @@ def test_other_json_is_named_with_what_to_give_instead(refuse, before, document,
         ('[[currencies]]\ncode="USD"\n', "stellar.toml"),
         ('DIRECT_PAYMENT_SERVER="https://acme.example"\n', "stellar.toml"),
         ('[[VALIDATORS]]\nALIAS="a"\nHOME_DOMAIN="a.example"\n', "stellar.toml"),
+        ('HISTORY=["https://acme.example"]\n' + FOUR, "stellar.toml"),
         ("ACCOUNTS=[]\n" + FOUR_DOMAINS, "stellar.toml"),
         ("ACCOUNTS=[not even valid\n", "stellar.toml"),
         (f'[[VALIDATORS]]\nPUBLIC_KEY="{key("a")}"\nHOST="a.example"\n', "stellar.toml"),
@@ -82,8 +83,10 @@ def test_a_field_copied_from_a_stellar_toml_leaves_a_configuration_what_it_is(re
         (FOUR + "%{ if more }\n", 3),
         ("{{> head}}\n" + FOUR, 1),
         ('#!/bin/bash\nset -e\nfor key in $KEYS; do echo "[[VALIDATORS]]"; done\n', 3),
+        ("{{\n  range .nodes }}\n" + FOUR, 2),
+        (FOUR + "# {% if strict %}\nTHRESHOLD_PERCENT=100\n# {% endif %}\n", 3),
     ],
-    ids=range(25),
+    ids=range(27),
 )
 def test_a_template_is_named_whatever_it_starts_with(refuse, text, line):
     assert f"this is a template, with a placeholder at line {line};" in refuse(text)

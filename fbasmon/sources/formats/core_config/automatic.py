@@ -40,7 +40,10 @@ def read_qualities(settings: Fields) -> dict[str, Quality]:
         domain = entry.required("HOME_DOMAIN", entry.key("HOME_DOMAIN"))
         entry = Fields(entry.values, f"home domain {plain(domain, 64)}")
         if domain in qualities:
-            raise entry.error("", "is declared twice")
+            raise SourceError(
+                f"{entry.owner} is declared twice; remove one, or if the text holds two networks, "
+                "keep only the one that you mean"
+            )
         qualities[domain] = entry.required("QUALITY", _quality(entry))
     return qualities
 

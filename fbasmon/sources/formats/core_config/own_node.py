@@ -81,8 +81,10 @@ class OwnNode:
         if derived and derived != self.key:
             message = f"NODE_SEED belongs to {short_key(derived)}, not to {short_key(self.key)}."
         elif not derived and not self._given and self.key in network:
+            in_file = self._identity and self._identity.in_file
+            why = "is in another file" if in_file else "does not decode"
             message = (
-                "NODE_SEED does not decode, so the node itself appears under its alias, "
+                f"NODE_SEED {why}, so the node itself appears under its alias, "
                 f"{plain(self.key, 64)}."
             )
         else:

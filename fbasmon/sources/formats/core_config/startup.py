@@ -1,6 +1,8 @@
 """Why stellar-core would refuse to start with a configuration whose quorum set is clear."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from difflib import get_close_matches
+from itertools import islice
 
 from fbasmon.model.networks import PASSPHRASES
 from fbasmon.model.snapshot import QuorumSet
@@ -22,12 +24,24 @@ _KNOWN_FIELDS = {
     "HOME_DOMAINS": {"HOME_DOMAIN", "QUALITY"},
     "VALIDATORS": {"NAME", "HOME_DOMAIN", "PUBLIC_KEY", "QUALITY", "ADDRESS", "HISTORY"},
 }
+_OF_A_TABLE = {"THRESHOLD_PERCENT", *_KNOWN_FIELDS["VALIDATORS"]} - {"HISTORY"}
+_ON_TRUST = (
+    *_KNOWN_FIELDS,
+    "QUORUM_SET",
+    "NODE_SEED",
+    "NODE_IS_VALIDATOR",
+    "NODE_HOME_DOMAIN",
+    "UNSAFE_QUORUM",
+    "FAILURE_SAFETY",
+)
+_MOST_SETTINGS = 1000
 
 
 def setting_objections(
     settings: Fields, identity: Identity | None, aliases: Aliases
 ) -> Iterator[str]:
     """Yield each objection to a single setting, as the end of a sentence."""
+    yield from _unknown_settings(settings)
     for table, known in _KNOWN_FIELDS.items():
         if unknown := {name for entry in settings.children(table) for name in entry.values} - known:
             yield f"[[{table}]] cannot hold {_named(unknown)}"
@@ -46,6 +60,16 @@ def setting_objections(
     if values.get("INVARIANT_EXTRA_CHECKS") is True and settings.flag("NODE_IS_VALIDATOR"):
         yield "a validator cannot have INVARIANT_EXTRA_CHECKS"
     yield from _history_objections(settings)
+
+
+def _unknown_settings(settings: Fields) -> Iterator[str]:
+    """Each release knows other settings, so only those that were meant to bear on trust count."""
+    if astray := settings.values.keys() & _OF_A_TABLE:
+        yield f"{_named(astray)} cannot stand outside a table"
+    for name in islice(settings.values, _MOST_SETTINGS):
+        if name not in _ON_TRUST and name not in astray:
+            for meant in get_close_matches(name.upper(), _ON_TRUST, n=1, cutoff=0.85):
+                yield f"{plain(name, 40)} is no setting, and may stand for {meant}"
 
 
 def _history_objections(settings: Fields) -> Iterator[str]:

@@ -14,6 +14,14 @@ _PLACE = re.compile(r"\(at line (\d+), column (\d+)\)$")
 _ONCE_ONLY = re.compile(
     r"(?m)^[ \t]*+(\[QUORUM_SET\]|(?:NODE_SEED|NETWORK_PASSPHRASE)(?=[ \t]*+=))"
 )
+_LANDMARK = re.compile(
+    r"""(?mx)^(
+        [ \t]*+(?P<table>\[\[VALIDATORS\]\]|\[QUORUM_SET\])
+        | [ \t]*+(?P<setting>NODE_\w++|NETWORK_PASSPHRASE|DATABASE|UNSAFE_QUORUM
+            |HTTP_PORT|PEER_PORT)[ \t]*+=
+        | (?P<next_file>==>[ ].{1,200}[ ]<==$|[^\n="\#]{0,200}[$%>][ ]cat[ ])
+    )"""
+)
 # tomllib takes quadratic time over a dotted name.
 _DEEP_NAME = re.compile(
     r"""(?m)(^|[{,])[ \t\[]*+(([\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+)"""
@@ -41,6 +49,8 @@ def parse_settings(text: str) -> tuple[Fields, Identity | None]:
     lines_above = len(text) - len(text := text.lstrip("\n"))
     if len(text) > limits.MAX_CONFIGURATION:
         raise limits.exceeded("too large: the size limit for a configuration is 1 MB")
+    if _starts_again(text):
+        raise SourceError("it holds two networks' configurations; keep only the one that you mean")
     text = _standard_toml(text)
     if _DEEP_NAME.search(text):
         raise limits.too_deep()
@@ -54,6 +64,20 @@ def parse_settings(text: str) -> tuple[Fields, Identity | None]:
         problem = _syntax_problem(str(error), text, lines_above)
     # Raised out here, the error holds no reference to tomllib's, which can quote the text.
     raise SourceError(problem)
+
+
+def _starts_again(text: str) -> bool:
+    """Whether a second file follows the first. Two can add up to valid TOML, and a wrong set."""
+    settings: set[str] = set()
+    has_table = ended = False
+    for found in _LANDMARK.finditer(text):
+        if found["table"] and ended:
+            return True
+        has_table |= bool(found["table"])
+        ended |= has_table and bool(found["next_file"] or found["setting"] in settings)
+        if found["setting"] and not has_table:
+            settings.add(found["setting"])
+    return False
 
 
 def _standard_toml(text: str) -> str:
