@@ -1,6 +1,6 @@
 """A rollout in words: what its figures come to, and what to know before following its plan."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from fbasmon.model.figures import KINDS, Kind, Reading
 from fbasmon.model.rollout import MarginSizes, Rollout
@@ -25,6 +25,11 @@ def reading(sizes: MarginSizes | None, kind: Kind) -> Reading:
 def organizations(rollout: Rollout, movers: Iterable[str]) -> str:
     """Name some of the organizations that a rollout mentions."""
     return listing(sorted((rollout["names"][mover] for mover in movers), key=str.casefold), _SHOWN)
+
+
+def numbered(steps: Sequence[str]) -> str:
+    """Return `step 2` or `steps 2 and 3`."""
+    return f"{'steps' if steps[1:] else 'step'} {listing(steps, len(steps))}"
 
 
 def dangers(rollout: Rollout) -> Iterator[str]:
@@ -118,10 +123,10 @@ def _about_the_steps(rollout: Rollout, start: Selection, after: Snapshot) -> Ite
     steps = list(enumerate(rollout["plan"] or (), 1))
     strays = [str(number) for number, step in steps if step["verdict"] == "stray-quorum"]
     if strays and not start.rival:
-        yield f"After step {listing(strays)} nodes outside the core hold a quorum of their own."
+        yield f"After {numbered(strays)} nodes outside the core hold a quorum of their own."
     if unfit := [str(number) for number, step in steps if step["settings"] is None]:
         yield (
-            f"No stellar-core.cfg can hold the quorum set of step {listing(unfit)}: it repeats a "
+            f"No stellar-core.cfg can hold the quorum set of {numbered(unfit)}: it repeats a "
             "key, is too large or too deep, or has a threshold that cannot be written."
         )
     if steps and not all(map(is_public_key, after.listed)):

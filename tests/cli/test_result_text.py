@@ -63,9 +63,14 @@ def test_two_islands_never_read_as_impossible_to_split(printed):
 def test_critical_groups_history_and_small_chances_are_readable(printed):
     text = printed(MONDAY)
     assert "Critical groups none" in text
-    assert "Fewest publishers in a quorum 8 nodes, or 4 organizations (for example" in text
+    assert "History margin 8 publishers, or 4 organizations (for example" in text
     assert "\nNodes 1 in 72,000 1 in 540\n" in text
     assert "Effective number of ISPs" in text
+
+
+def test_each_critical_group_has_a_line_and_no_word_of_archives_is_no_data(printed):
+    text = printed(network(a=(2, "ah"), b=(2, "bch"), c=(2, "bch"), h=(3, "abc")))
+    assert "careless quorum set:\n - h\nHistory margin no data\n" in text
 
 
 def test_estimates_stand_apart_with_their_intervals_and_the_reason(printed):

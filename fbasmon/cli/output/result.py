@@ -30,6 +30,7 @@ _SETS = {
     "dsets_by_size": "DSets",
 }
 _ALREADY_SPLIT = "already split"
+_MOST_GROUPS = 8
 
 
 def print_summary(snapshot: Snapshot, result: Result, watch_list: Sequence[str] = ()) -> None:
@@ -108,32 +109,37 @@ class _Sections:
         print_rows([*rows, *self._examples()], text_columns=(0, 1))
 
     def _examples(self) -> Iterator[list[str]]:
-        result, core = self._result, self._result["core"]
+        core = self._result["core"]
         if core["largest_dsets"]:
             yield ["A largest proper DSet", self._nodes(core["largest_dsets"][0]) or "no node"]
         if not self._split:
             if splitting := (core["minimal_splitting_set_examples"] or [[]])[0]:
                 yield ["A smallest splitting set", self._nodes(splitting)]
-            yield ["Critical groups", self._critical_groups()]
-        units: tuple[Unit, ...] = ("nodes", "organizations")
-        history = {unit: figures.margin_size(result, unit, "history") for unit in units}
-        known = [margins.size(size, u) for u, size in history.items() if size.size is not None]
-        if known or history["nodes"].missing:
-            yield ["Fewest publishers in a quorum", self._history(known)]
+            for at, line in enumerate(self._critical_groups()):
+                yield ["" if at else "Critical groups", line]
+        yield ["History margin", self._history_margin()]
 
-    def _critical_groups(self) -> str:
+    def _critical_groups(self) -> list[str]:
         groups = figures.read(self._result, "core.critical_groups")
         if not groups.value:
-            return _absent(groups) if groups.value is None else "none"
-        shown = "; ".join(map(self._nodes, groups.value[:3]))
-        return f"{len(groups.value)}: {shown}{'; …' if len(groups.value) > 3 else ''}"
+            return [_absent(groups) if groups.value is None else "none"]
+        number, rest = len(groups.value), len(groups.value[_MOST_GROUPS:])
+        return [
+            f"{number}, able to split the core by a careless quorum set{' each' * (number > 1)}:",
+            *(f"- {self._nodes(group)}" for group in groups.value[:_MOST_GROUPS]),
+            *([f"and {rest} more, which --json lists"] if rest else []),
+        ]
 
-    def _history(self, sizes: Sequence[str]) -> str:
+    def _history_margin(self) -> str:
         margin = figures.margin(self._result, "nodes", "history")
-        if margin and margin["size"] == 0:
-            return "none: some quorum closes ledgers that no history archive records"
-        example = self._nodes((margin["example"] if margin else None) or ())
-        return f"{', or '.join(sizes) or 'missing'}{example and f' (for example {example})'}"
+        if not margin or margin["size"] is None:
+            return margins.size(figures.margin_size(self._result, "nodes", "history"))
+        if margin["size"] == 0:
+            return "0: some quorum closes ledgers that no history archive records"
+        owners = figures.margin_size(self._result, "organizations", "history")
+        also = f", or {margins.size(owners, 'organizations')}" if owners.size is not None else ""
+        example = self._nodes(margin["example"] or ())
+        return f"{plural(margin['size'], 'publisher')}{also} (for example {example})"
 
     def risks(self) -> None:
         realistic = percent(self._result["parameters"]["realistic_probability"])

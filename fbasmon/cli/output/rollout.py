@@ -50,8 +50,7 @@ def _print_plan(plan: Sequence[PlanStep], names: Phrases) -> None:
     labels = {text: _label(number) for number, text in enumerate(texts)}
     for text, label in labels.items():
         numbers = [str(at) for at, step in enumerate(plan, 1) if step["settings"] == text]
-        steps = f"{'steps' if numbers[1:] else 'step'} {listing(numbers, len(numbers))}"
-        print_heading(f"Settings {label}, for {steps}")
+        print_heading(f"Settings {label}, for {words.numbered(numbers)}")
         print(text, end="")
     rows = [["Step", "Organization", "Does", "Settings", *_VERBS, "Nodes"]]
     for number, step in enumerate(plan, 1):

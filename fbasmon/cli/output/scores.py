@@ -66,7 +66,8 @@ def _print_estimates(result: Result, names: Names) -> None:
     columns = {measure: scores for measure, scores in found if scores}
 
     def rank(key: str) -> tuple[list[float], str]:
-        return [-scores[key]["value"] for scores in columns.values()], names.node(key).casefold()
+        shown = [-round(scores[key]["value"], 2) for scores in columns.values()]
+        return shown, names.node(key).casefold()
 
     title = f"Estimates from {count(estimates['samples'])} samples"
     rows = [[title, *(f"{measure} (95 % interval)" for measure in columns)]]
