@@ -12,6 +12,7 @@ from fbasmon.naming.lookup import Lookup
 from fbasmon.naming.names import Names
 from fbasmon.naming.phrases import Phrases
 from fbasmon.sources import CoreConfig
+from fbasmon.sources.formats.core_config.config import SELF
 from fbasmon.sources.formats.detect import read_configuration
 from fbasmon.util.errors import UsageError
 from fbasmon.util.labels import label
@@ -121,8 +122,9 @@ def _meant(name: str, source: Snapshot, read: _Reader, isp_aliases: Mapping[str,
 def _with_listed(source: Snapshot, config: CoreConfig) -> Snapshot:
     """Add the names and organizations that only the file knows. The source's own stand."""
     listed = {node.key: node for node in config.nodes if node.key != config.own_key}
-    if config.own_node:
-        listed[config.own_node.key] = replace(config.own_node, quorum_set=None)
+    if own := config.own_node:
+        name = None if own.name == SELF else own.name  # every file calls its node that
+        listed[own.key] = replace(own, name=name, quorum_set=None)
     nodes = dict(source.by_key)
     # The file may call an organization anything, so a colleague that the source knows decides.
     colleagues = {

@@ -10,6 +10,7 @@ from fbasmon.model.ownership import filled
 from fbasmon.model.snapshot import Node, Snapshot
 from fbasmon.naming.names import Names, short_key
 from fbasmon.util.errors import UsageError
+from fbasmon.util.strkey import hide_seeds
 from fbasmon.util.text import listing, plain
 
 _PREFIXES = {
@@ -85,6 +86,8 @@ class Lookup:
     def one(self, text: str) -> Match:
         """Return what the text means, or refuse it with advice."""
         found = self.matches(text)
+        if not found and hide_seeds(text, mistyped=True) != text:
+            raise UsageError("That looks like a secret seed. Name the node by its public key.")
         if not found:
             raise UsageError(
                 f'Nothing in the source is called "{plain(text, 80)}". {self._advice(text)}'

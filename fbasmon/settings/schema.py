@@ -156,7 +156,7 @@ class Settings:
     watch_list: Annotated[
         tuple[str, ...],
         About(
-            values.several(values.text),
+            values.several(values.node_name),
             "Your own nodes or organizations, by key, name or domain, to be alerted about.",
             example=("validators.example",),
             separator=r"[,\n]",

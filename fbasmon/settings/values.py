@@ -19,6 +19,7 @@ from urllib.parse import urlsplit
 from fbasmon.model.events import SEVERITIES
 from fbasmon.settings.masking import mask_secret
 from fbasmon.util.errors import UsageError
+from fbasmon.util.strkey import hide_seeds
 from fbasmon.util.text import plain
 from fbasmon.util.times import INTERVAL, parse_interval
 from fbasmon.util.urls import SCHEME, scheme
@@ -56,6 +57,14 @@ def text(value: object) -> str:
     if not isinstance(value, str) or not value.strip() or "\0" in value:
         raise expected("some text in quotes")
     return value.strip()
+
+
+def node_name(value: object) -> str:
+    """A key or a name. These are stored and published, so a seed must not pass for one."""
+    name = text(value)
+    if hide_seeds(name) != name:
+        raise expected("a public key or a name, never a secret seed")
+    return name
 
 
 def boolean(value: object) -> bool:

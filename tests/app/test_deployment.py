@@ -12,8 +12,11 @@ from fbasmon.cli.output.what_if import forecast_json
 from fbasmon.settings import Settings
 from fbasmon.util.errors import UsageError
 from tests.alerts.networks import START, edit
+from tests.in_process import fbasmon
 from tests.sources.support import OWN_KEY, SEED, key, leaks
-from tests.support import ROOT, fbasmon
+from tests.support import ROOT
+
+pytestmark = pytest.mark.usefixtures("no_workers", "no_time_for_causes")
 
 EXAMPLES = ROOT / "examples"
 MONDAY = sources.load(EXAMPLES / "monday.json")
@@ -38,7 +41,7 @@ def read(*files, source=MONDAY):
 
 
 @pytest.fixture
-def imagine(cache, monkeypatch, no_time_for_causes):
+def imagine(cache, monkeypatch):
     monkeypatch.setattr(what_if, "ResultCache", lambda: cache)
 
     def imagine(*files, down=()):
@@ -84,6 +87,28 @@ def test_without_as_a_file_is_for_the_node_of_its_seed(tmp_path):
     assert not leaks(repr(deployment))
 
 
+def test_as_overrides_the_seed_and_says_so(tmp_path):
+    path = all_of(tmp_path / "a.cfg", ["Alder 1"], f'NODE_SEED="{SEED}"', "NODE_IS_VALIDATOR=true")
+    found = read((path, "Maple"))
+    [warning] = deployment_warnings(MONDAY, found)
+    assert (found[0].key, warning[:20], leaks(warning)) == (
+        KEY["Maple"],
+        "NODE_SEED belongs to",
+        False,
+    )
+
+
+@pytest.mark.parametrize("seed", ["SXXXXXXXX self", "$FILE:/seed"])
+def test_a_seed_that_gives_no_key_leaves_a_new_watcher(imagine, tmp_path, seed):
+    forecast = imagine((all_of(tmp_path / "a.cfg", ["Alder 1"], f'NODE_SEED="{seed}"'),))
+    assert (forecast.own, forecast.snapshot.by_key["watcher"].name) == (("watcher",), None)
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.cfg")), ids=lambda path: path.name)
+def test_stellar_core_would_start_with_each_example(path):
+    assert "refused-by-core" not in [warning.kind for warning in sources.load(path).warnings]
+
+
 def test_a_node_that_casts_no_votes_halts_those_that_need_it_and_keeps_its_margins(
     imagine, tmp_path
 ):
@@ -127,7 +152,9 @@ def test_an_organization_gains_a_node_that_only_the_file_knows_under_any_domain(
 def test_a_file_written_for_one_node_gives_its_colleagues_the_same_quorum_set(tmp_path):
     entries = SEVEN.read_text().split("\n[[VALIDATORS]]")
     text = "\n[[VALIDATORS]]".join(entry for entry in entries if KEY["Fir 1"] not in entry)
-    (tmp_path / "a.cfg").write_text(f'NODE_HOME_DOMAIN="fir.example"\n{text}')
+    (tmp_path / "a.cfg").write_text(
+        f'NODE_IS_VALIDATOR=true\nNODE_HOME_DOMAIN="fir.example"\n{text}'
+    )
     found = read((tmp_path / "a.cfg", "fir.example"))
     whole = sources.load_core_config(SEVEN).quorum_set
     assert [deployment.config.quorum_set for deployment in found] == [whole] * 3
@@ -139,6 +166,7 @@ def test_a_file_written_for_one_node_gives_its_colleagues_the_same_quorum_set(tm
     [
         ([(SEVEN, "fir.example"), (EXAMPLES / "fragile.cfg", "Fir 2")], "Fir 2 is given two files"),
         ([(SEVEN, "Mapel")], 'Did you mean "Maple"'),
+        ([(SEVEN, SEED)], r"^That looks like a secret seed\. Name the node by its public key\.$"),
         ([(SEVEN, "country:US")], "one node or an organization"),
     ],
 )

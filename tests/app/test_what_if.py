@@ -12,7 +12,11 @@ from fbasmon.model.snapshot import QuorumSet
 from fbasmon.settings import Settings
 from fbasmon.sources import CoreConfig
 from tests.alerts.networks import GOOD, START, TRUST, add, down, edit, follower, keys, loud, only
-from tests.support import fbasmon, write_nodes
+from tests.analysis.networks import network
+from tests.in_process import fbasmon
+from tests.support import write_nodes
+
+pytestmark = pytest.mark.usefixtures("no_workers", "no_time_for_causes")
 
 # Ann needs org0, and Bob needs Ann.
 CHAIN = add(
@@ -45,6 +49,13 @@ def test_the_cascade_says_who_falls_because_of_whom(imagine):
         ("ann", "bob"),
         (),
     )
+
+
+def test_nodes_of_a_second_quorum_are_not_said_to_be_unharmed(tmp_path):
+    islands = network(a=(2, "ab"), b=(2, "ab"), c=(2, "cd"), d=(2, "cd"))
+    done = fbasmon("what-if", write_nodes(tmp_path / "n.json", islands), "--down=c", cwd=tmp_path)
+    assert "Not examined, as they follow a second quorum: c and d." in done.stdout
+    assert "can be misled" not in done.stdout
 
 
 def test_two_organizations_down_halt_nobody_and_three_halt_all(imagine):

@@ -4,8 +4,9 @@ import traceback
 
 import pytest
 
+from fbasmon.settings import load_settings
 from fbasmon.sources import label, load
-from fbasmon.util.errors import SourceError
+from fbasmon.util.errors import SourceError, UsageError
 from tests.http_server import HttpServer, Reply, refusing_url
 from tests.sources.support import (
     PASSWORD,
@@ -63,6 +64,12 @@ def test_a_secret_in_the_wrong_place_is_not_shown(tmp_path, kind, old, new):
     text = samples()[kind]
     assert old in text
     assert not leaks(everything_from(save(tmp_path, text.replace(old, new))))
+
+
+def test_a_seed_on_the_watch_list_is_refused_unseen():
+    with pytest.raises(UsageError, match="never a secret seed") as refused:
+        load_settings(watch_list=[SEED])
+    assert not leaks(str(refused.value))
 
 
 def test_a_made_up_key_is_not_taken_for_a_seed(read):

@@ -48,8 +48,10 @@ def print_forecast(forecast: Forecast, warnings: Sequence[str], words: Phrases) 
             "Befouled, so running but open to being misled if the named nodes lie: "
             f"{words.counted(forecast.misled, _MOST_NAMES)}."
         )
-    elif forecast.misled is not None:
+    elif forecast.misled is not None and not forecast.disjoint_quorums:
         notes.append("No node that keeps running can be misled.")
+    if excluded := set(forecast.before["excluded"]).intersection(forecast.after["excluded"]):
+        notes.append(f"Not examined, as they follow a second quorum: {words.counted(excluded)}.")
     if forecast.already_down:
         notes.append(f"Already down in the source: {words.counted(forecast.already_down)}.")
     notes += [f"Not known: {gap['what']} ({gap['why']})." for gap in forecast.missing]
