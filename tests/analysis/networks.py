@@ -64,3 +64,18 @@ def uneven_tier(organizations, seed=0, share=0.7):
         quorum_set = QuorumSet(min(len(trusted), int(share * organizations)), inner=tuple(trusted))
         nodes += [Node(key, quorum_set) for key in own.validators]
     return Snapshot(tuple(nodes))
+
+
+def random_organizations(seed):
+    """Up to nine nodes in organizations that are listed whole, the first ones by nearly all."""
+    draw = random.Random(seed)
+    keys, organizations = draw.sample("abcdefghijkl", draw.randint(5, 9)), []
+    while keys:
+        own = tuple(keys.pop() for _ in range(min(len(keys), draw.choice([1, 1, 2, 2, 3]))))
+        organizations.append(QuorumSet(draw.choice([*range(1, len(own) + 1), len(own)]), own))
+    nodes = []
+    for own in organizations:
+        trusted = [other for at, other in enumerate(organizations) if draw.random() < 0.85**at]
+        threshold = int(len(trusted) * draw.uniform(0.45, 0.95)) + 1
+        nodes += [Node(key, QuorumSet(threshold, inner=tuple(trusted))) for key in own.validators]
+    return Snapshot(tuple(nodes))

@@ -1,7 +1,8 @@
 """Every figure by brute force, straight from the definitions. It shares no code with the engine."""
 
+from collections import Counter
 from functools import cache, cached_property
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from scipy.linalg import expm
@@ -39,17 +40,16 @@ class Reference:
 
     def __init__(self, quorum_sets, among=None):
         self.quorum_sets = quorum_sets
+        self._satisfied = cache(
+            lambda present: {key for key in quorum_sets if satisfies(present, quorum_sets[key])}
+        )
         self.quorums = self.quorums_of(quorum_sets if among is None else among)
         self.nodes = frozenset().union(*self.quorums)
         self.keys = sorted(self.nodes)
-        self.splits = cache(self._splits)
+        self.splits, self.befouled = cache(self._splits), cache(self._befouled)
 
     def quorums_of(self, nodes, deleted=frozenset()):
-        return [
-            subset
-            for subset in subsets(nodes)
-            if subset and all(satisfies(subset | deleted, self.quorum_sets[key]) for key in subset)
-        ]
+        return [s for s in subsets(nodes) if s and s <= self._satisfied(s | deleted)]
 
     def _splits(self, deleted):
         quorums = minimal(self.quorums_of(self.nodes - deleted, deleted))
@@ -60,7 +60,7 @@ class Reference:
         complements = [self.nodes - quorum for quorum in self.quorums]
         return [subset for subset in complements if not self.splits(subset)] + [self.nodes]
 
-    def befouled(self, ill):
+    def _befouled(self, ill):
         return self.nodes.intersection(*(dset for dset in self.dsets if ill <= dset)) - ill
 
     def halted(self, stopped):
@@ -81,10 +81,11 @@ class Reference:
 
     def chance(self, sets, group_of, probability):
         groups = {group_of.get(key, key) for key in self.nodes}
+        needed = {frozenset(group_of.get(key, key) for key in subset) for subset in sets}
         return sum(
             probability ** len(failed) * (1 - probability) ** len(groups - failed)
             for failed in subsets(groups)
-            if any(all(group_of.get(key, key) in failed for key in subset) for subset in sets)
+            if any(subset <= failed for subset in needed)
         )
 
     def _trusted(self, quorum_set):
@@ -119,21 +120,21 @@ class Reference:
 
     def pagerank(self):
         size = len(self.keys)
-        links = [row / row.sum() if row.any() else np.ones(size) / size for row in self.adjacency]
+        links = np.array([row if row.any() else np.ones(size) for row in self.adjacency])
+        links /= links.sum(axis=1, keepdims=True)
         rank = np.ones(size) / size
         for _ in range(250):
-            rank = 0.15 / size + 0.85 * rank @ np.array(links)
+            rank = 0.15 / size + 0.85 * rank @ links
         return self.scores(rank)
 
     def _intactness_matrix(self, weight, terms):
         """Each term: the nodes that may fail, those that get credit, and those that give it."""
-        matrix = np.zeros((len(self.keys), len(self.keys)))
+        entries = Counter()
         for failing, credited, giving in terms:
             for ill in subsets(failing):
-                for j in self.befouled(ill) & giving:
-                    for i in ill & credited:
-                        matrix[self.keys.index(i), self.keys.index(j)] += weight(len(ill))
-        return matrix
+                for pair in product(ill & credited, self.befouled(ill) & giving):
+                    entries[pair] += weight(len(ill))
+        return np.array([[entries[i, j] for j in self.keys] for i in self.keys], dtype=float)
 
     def centrality(self, options):
         incidence = np.array([[key in q for q in self.quorums] for key in self.keys], dtype=float)

@@ -1,22 +1,27 @@
 """The engine against the definitions, on seeded random networks."""
 
 import random
+import re
 from collections import Counter
 from dataclasses import replace
+from functools import cache
 
 import pytest
 
 from fbasmon.analysis import solver
-from fbasmon.analysis.diagrams import network
+from fbasmon.analysis.diagrams import core as core_diagrams
+from fbasmon.analysis.diagrams import network, ordering
 from fbasmon.analysis.diagrams import space as diagrams
 from fbasmon.analysis.diagrams.core import CoreDiagrams
 from fbasmon.analysis.figures import margins
 from fbasmon.analysis.figures.task import Task
 from fbasmon.engine import impact
-from fbasmon.model.fbas import restrict
+from fbasmon.engine.analyzer import analyze_with
+from fbasmon.engine.job import run_here
+from fbasmon.model.fbas import minimal_quorum, restrict
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import QuorumSet, Snapshot
-from tests.analysis.networks import analyze_here, random_network
+from tests.analysis.networks import analyze_here, random_network, random_organizations
 from tests.analysis.reference import Reference, by_size, minimal, subsets
 
 SEEDS = [seed for seed in range(200) if restrict(random_network(seed).quorum_sets)]
@@ -31,6 +36,31 @@ def random_options(seed, snapshot):
         hierarchy=draw.choice(["tables", "printed"]),
         base_centrality=draw.choice([{}, {draw.choice(snapshot.nodes).key: 3.5}]),
     )
+
+
+@cache
+def analysis(seed):
+    snapshot = random_network(seed)
+    return analyze_here(snapshot, random_options(seed, snapshot))
+
+
+def reference_of(seed, among=None):
+    return _reference(seed, frozenset(among or restrict(random_network(seed).quorum_sets)))
+
+
+@cache
+def _reference(seed, among):
+    return Reference(random_network(seed).quorum_sets, among)
+
+
+def analyze_scopes(snapshot, options):
+    """Compute only the counts, the centralities and the minimal sets."""
+
+    def run(task, jobs):
+        wanted = re.compile(r"(core|network)\.(quorums|dsets|centrality.*|minimal.*|disjoint.*)")
+        return run_here(task, [job for job in jobs if wanted.fullmatch(job.yields[0])])
+
+    return analyze_with(run, snapshot, options)
 
 
 def check_scope(scope, reference, options):
@@ -66,10 +96,8 @@ def test_the_random_networks_cover_every_kind():
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_verdict_counts_and_centralities_follow_the_definitions(seed):
-    snapshot = random_network(seed)
-    options = random_options(seed, snapshot)
-    result = analyze_here(snapshot, options)
-    everything = Reference(snapshot.quorum_sets)
+    options = random_options(seed, random_network(seed))
+    result, everything = analysis(seed), reference_of(seed)
 
     assert (result["verdict"] == "holds") == (not everything.splits(frozenset()))
     if result["verdict"] != "holds":
@@ -79,15 +107,14 @@ def test_verdict_counts_and_centralities_follow_the_definitions(seed):
         assert not first & second
     assert sorted(result["excluded"] + result["network"]["nodes"]) == everything.keys
     for name in ("core", "network"):
-        check_scope(result[name], Reference(snapshot.quorum_sets, result[name]["nodes"]), options)
+        check_scope(result[name], reference_of(seed, result[name]["nodes"]), options)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_sets_margins_and_risks_follow_the_definitions(seed):
-    snapshot = random_network(seed)
-    result = analyze_here(snapshot, replace(random_options(seed, snapshot), depth="core"))
+    snapshot, result = random_network(seed), analysis(seed)
     core = result["core"]
-    reference = Reference(snapshot.quorum_sets, core["nodes"])
+    reference = reference_of(seed, core["nodes"])
     quorums = minimal(reference.quorums)
 
     assert result["top_tier"] == sorted(frozenset().union(*quorums))
@@ -135,7 +162,7 @@ def test_sets_margins_and_risks_follow_the_definitions(seed):
 def test_solver_and_diagrams_each_find_the_verdict_and_the_margins(seed):
     snapshot = random_network(seed)
     fbas = restrict(snapshot.quorum_sets)
-    reference = Reference(snapshot.quorum_sets)
+    reference = reference_of(seed)
     for pair in (solver.disjoint_quorums(fbas), CoreDiagrams(fbas).disjoint_quorums):
         assert (pair is not None) == reference.splits(frozenset())
         assert pair is None or (set(pair) <= set(reference.quorums) and not pair[0] & pair[1])
@@ -151,23 +178,52 @@ def test_solver_and_diagrams_each_find_the_verdict_and_the_margins(seed):
             check_margin(margin, reference, sets, group_of, down)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_the_routes_for_large_networks_give_the_same_figures(seed, monkeypatch):
+@pytest.fixture
+def as_if_large(monkeypatch):
     monkeypatch.setattr(network, "_SMALL", 0)
     monkeypatch.setattr(diagrams, "_WORTH_FACTORING", 1)
     monkeypatch.setattr(network, "_WORTH_TUNING", 0)
-    snapshot = random_network(seed)
-    scope = analyze_here(snapshot)["network"]
-    check_scope(scope, Reference(snapshot.quorum_sets, scope["nodes"]), Options())
+    monkeypatch.setattr(ordering, "_LARGE", 0)
+    # Any quorum is right as the center, and a minimal one leaves most to be done outside it.
+    monkeypatch.setattr(core_diagrams, "center", lambda fbas: minimal_quorum(fbas, fbas))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_routes_for_large_networks_give_the_same_figures(seed, as_if_large, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(network, "_WORTH_REORDERING", 0)
+    result = analyze_scopes(random_network(seed), Options())
+    check_scope(result["network"], reference_of(seed, result["network"]["nodes"]), Options())
+    splitting_sets = reference_of(seed, result["core"]["nodes"]).splitting_sets
+    assert result["core"]["minimal_splitting_sets"] == by_size(splitting_sets)
+
+
+def holds(core, function, nodes):
+    return function.eval([(x.node_var(), key in nodes) for key, x in core.space.x.items()])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_organizations_taken_as_blocks_leave_each_split_and_intact_node_as_it_is(seed, request):
+    if seed % 3:
+        request.getfixturevalue("as_if_large")
+    fbas = restrict(random_organizations(seed).quorum_sets)
+    reference, core = Reference(fbas), CoreDiagrams(fbas)
+    intact = core.befouled().intact
+    for ill in subsets(fbas):
+        rest = reference.nodes - ill
+        assert holds(core, core.sound, rest) == (bool(rest) and ill in reference.dsets)
+        splits = any(nodes <= ill for nodes in reference.splitting_sets)
+        assert holds(core, core.splitting, ill) == splits
+        befouled = {key for key in rest if not holds(core, intact[key], rest)}
+        assert befouled == reference.befouled(ill)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_impact_of_a_failure_follows_the_definitions(seed):
     snapshot = random_network(seed)
-    options = replace(random_options(seed, snapshot), depth="verdict")
-    result = analyze_here(snapshot, options)
-    reference = Reference(snapshot.quorum_sets, result["network"]["nodes"])
-    core = Reference(snapshot.quorum_sets, result["core"]["nodes"])
+    options, result = random_options(seed, snapshot), analysis(seed)
+    reference = reference_of(seed, result["network"]["nodes"])
+    core = reference_of(seed, result["core"]["nodes"])
     draw = random.Random(seed)
     for ill in draw.choices([nodes for nodes in subsets(reference.nodes) if len(nodes) < 4], k=8):
         faulty = frozenset(key for key in sorted(ill) if draw.random() < 0.6)
@@ -194,10 +250,10 @@ def test_renaming_and_reordering_nodes_changes_no_figure(seed):
     snapshot = random_network(seed)
     keys = [node.key for node in snapshot.nodes]
     name = dict(zip(keys, random.Random(seed).sample(keys, len(keys)), strict=True))
-    before = analyze_here(snapshot)
+    selection = analyze_here(snapshot, Options(depth="verdict"))["core_selection"]
     # Only a tie between rival cores is settled by key, and then no choice is the right one.
-    options = Options(whole=before["core_selection"]["by"] == "smallest-key")
-    before, after = analyze_here(snapshot, options), analyze_here(renamed(snapshot, name), options)
+    options = Options(whole=selection["by"] == "smallest-key")
+    before, after = (analyze_scopes(one, options) for one in (snapshot, renamed(snapshot, name)))
 
     assert before["verdict"] == after["verdict"]
     for scope in ("core", "network"):

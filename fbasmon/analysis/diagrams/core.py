@@ -7,9 +7,11 @@ from oxidd.util import BooleanOperator
 
 from fbasmon.analysis.diagrams.arrays import Arrays
 from fbasmon.analysis.diagrams.befouled import Befouled
-from fbasmon.analysis.diagrams.ordering import outwards
-from fbasmon.analysis.diagrams.space import Function, Members, Space
-from fbasmon.model.fbas import Fbas, QuorumPair, components, greatest_quorum, quorum_components
+from fbasmon.analysis.diagrams.followers import spread
+from fbasmon.analysis.diagrams.ordering import center, outwards
+from fbasmon.analysis.diagrams.space import Function, Space
+from fbasmon.analysis.diagrams.splits import Splits
+from fbasmon.model.fbas import Fbas, QuorumPair, greatest_quorum, quorum_components, twins
 
 
 class CoreDiagrams:
@@ -21,8 +23,9 @@ class CoreDiagrams:
         # Clearing a large cache takes longer than analysing a small or even tier.
         effort = len(fbas) * len(set(fbas.values()))
         cache = 1 << (21 if effort > 300 else 17 if effort > 60 else 14)
-        self.space = Space(outwards(fbas), room, cache, copies=3)
-        self._y, self._z = self.space.copy(1), self.space.copy(2)
+        self.center = center(fbas)
+        self.space = Space(outwards(fbas, self.center), room, cache, copies=3)
+        self._y = self.space.copy(1)
 
     def arrays(self, function: Function) -> Arrays:
         """Return a function of `x` as arrays."""
@@ -38,8 +41,13 @@ class CoreDiagrams:
     @cached_property
     def holds_quorum(self) -> Function:
         """Some subset of `x` is a quorum."""
-        parts = quorum_components(self.fbas)
-        return self.space.any(self._quorum_among(part, self.space.x, {}) for part in parts)
+        space, x = self.space, self.space.x
+        quorums = []
+        for part in quorum_components(self.fbas):
+            members = {key: x[key] for key in part}
+            demands = (demand for _, demand in space.demands(self.fbas, members, members))
+            quorums.append(space.all(demands) & space.any(members.values()))
+        return self.supersets(space.any(quorums))
 
     @cached_property
     def blocking(self) -> Function:
@@ -49,42 +57,17 @@ class CoreDiagrams:
     @cached_property
     def splitting(self) -> Function:
         """Deleting some subset of `x` leaves two disjoint quorums."""
-        return self.supersets(self.complement(self._split))
+        return self._splits.derive(lambda split: self.supersets(self.complement(split)))
 
     @cached_property
     def sound(self) -> Function:
         """`x` is not empty, and the nodes outside it are a DSet."""
-        return self.space.any(self.space.x.values()) & self.closed & ~self._split
+        quorum = self.space.any(self.space.x.values()) & self.closed
+        return self._splits.derive(lambda split: quorum & ~split)
 
     @cached_property
-    def _split(self) -> Function:
-        """Deleting the nodes outside `x` leaves two disjoint quorums.
-
-        A minimal quorum stays within a component, so either two components hold a quorum or one
-        holds two.
-        """
-        space = self.space
-        deleted = {key: ~member for key, member in space.x.items()}
-        swap = {key: ~y for key, y in self._y.items()}
-        ways, holding = [], []
-        for component in components(self.fbas):
-            # `y` says which side each node takes, and both sides have to hold a quorum.
-            side = self._quorum_among(component, self._y, deleted)
-            other = space.substitute(side, swap, self._y)
-            ways.append(side.apply_exists(BooleanOperator.AND, other, self._all_y))
-            holding.append(side.exists(self._all_y))
-        return space.any([*ways, space.at_least(2, holding)])
-
-    def _quorum_among(self, keys: tuple[str, ...], allowed: Members, deleted: Members) -> Function:
-        """Return when some of the `allowed` among `keys` are a quorum once `deleted` are gone."""
-        # Guessing the quorum as `z` is a thousand times faster on uneven tiers than shrinking.
-        space, z = self.space, self._z
-        members = {key: z[key] & ~deleted.get(key, space.false) for key in keys}
-        present = {**deleted, **{key: z[key] | deleted.get(key, space.false) for key in keys}}
-        demands = [demand for _, demand in space.demands(self.fbas, members, present)]
-        quorum = space.all(demands) & space.any(members.values())
-        within = space.all(members[key].imp(allowed[key]) for key in keys)
-        return quorum.apply_exists(BooleanOperator.AND, within, space.all(z[key] for key in keys))
+    def _splits(self) -> Splits:
+        return Splits(self.space, self.fbas, self.center)
 
     @cached_property
     def disjoint_quorums(self) -> QuorumPair | None:
@@ -131,10 +114,7 @@ class CoreDiagrams:
         """
         space = self.space
         if self.disjoint_quorums is None:
-            # Where all of x is sound, it is the answer. On an even tier that leaves no other case.
-            partly = self.supersets(self.sound) & ~self.sound
-            intact = self._in_sound_subset(partly)
-            return [{key: self.sound | intact[key] for key in space.order}]
+            return [self._intact_if_intersecting()]
         groups = []
         waiting = self._in_sound_subset(space.true)
         while any(member.satisfiable() for member in waiting.values()):
@@ -145,6 +125,25 @@ class CoreDiagrams:
             groups.append(self._in_sound_subset(holds_first))
             waiting = {key: member & ~groups[-1][key] for key, member in waiting.items()}
         return groups or [waiting]
+
+    def _intact_if_intersecting(self) -> dict[str, Function]:
+        space, fbas = self.space, self.fbas
+        any_intact = self.supersets(self.sound)
+        if any_intact == self.sound:
+            return dict.fromkeys(fbas, self.sound)  # as on an even tier
+        # As a rule the greatest quorum is intact if anybody is, and quorums are far simpler.
+        family = self.closed if any_intact & self.closed == self.sound else self.sound
+        gates: dict[str, Function] = {}
+        for alike in twins(fbas):
+            # What the center leads to is quick to follow, unless there is too much to count.
+            outside = fbas[alike[0]].listed - self.center
+            if self.center.isdisjoint(alike) and len(outside) < len(self.center):
+                continue
+            # Of twins, all the well-behaved ones are intact or none is.
+            behaving = space.any(space.x[key] for key in alike)
+            gate = any_intact & self.supersets(family & behaving)
+            gates |= dict.fromkeys(alike, any_intact if gate == any_intact & behaving else gate)
+        return spread(space, fbas, gates)
 
     def befouled(self) -> Befouled:
         """Return when each node is befouled."""

@@ -4,6 +4,7 @@ Subsets of the component are kept as gates: a node is a member when it is in `x`
 true. Nodes with the same quorum set then share one gate, however many they are.
 """
 
+from fbasmon.analysis.diagrams.ordering import components_outside
 from fbasmon.analysis.diagrams.space import Function, Members, Space, Switch
 from fbasmon.model.fbas import Fbas
 from fbasmon.model.snapshot import QuorumSet
@@ -81,3 +82,12 @@ class Component:
             if smaller == gates:
                 return gates
             gates = smaller
+
+
+def spread(space: Space, fbas: Fbas, inner: Members) -> dict[str, Function]:
+    """Return the gates of all intact nodes, given those of a quorum that every other one meets."""
+    gates = dict(inner)
+    for keys in components_outside(fbas, inner):
+        component = Component(space, fbas, keys)
+        gates |= component.intact({key: space.x[key] & gates[key] for key in component.trusted})
+    return gates

@@ -7,15 +7,16 @@ from fbasmon.analysis.diagrams import tuning
 from fbasmon.analysis.diagrams.arrays import Arrays
 from fbasmon.analysis.diagrams.befouled import Befouled
 from fbasmon.analysis.diagrams.core import CoreDiagrams
-from fbasmon.analysis.diagrams.followers import Component
-from fbasmon.analysis.diagrams.ordering import outwards
+from fbasmon.analysis.diagrams.followers import Component, spread
+from fbasmon.analysis.diagrams.ordering import components_outside, outwards
 from fbasmon.analysis.diagrams.product import conjoin
 from fbasmon.analysis.diagrams.space import Condition, Function, Space
-from fbasmon.model.fbas import Fbas, components
+from fbasmon.model.fbas import Fbas
 
 _CACHE = 1 << 18
 _SMALL = 20_000  # entries of a diagram that is still quick to copy into arrays
 _WORTH_TUNING = 80_000
+_WORTH_REORDERING = 20_000  # entries; a larger diagram can explode in another order
 
 
 class NetworkDiagrams:
@@ -26,22 +27,28 @@ class NetworkDiagrams:
         self._core = core
 
     @cached_property
-    def _space(self) -> Space:
-        """A space in the plain order if the quorums fit that well, else in a tuned one."""
-        space = Space(outwards(self._fbas), self._core.room, _CACHE)
+    def _plain_space(self) -> Space:
+        return Space(outwards(self._fbas, self._core.center), self._core.room, _CACHE)
+
+    @cached_property
+    def _quorum_space(self) -> Space:
+        """The space in the plain order if the quorums fit that well, else one in a tuned order."""
+        space = self._plain_space
         pieces = _pieces(space, space.demands(self._fbas, space.x, space.x), _WORTH_TUNING)
         if next(pieces).node_count() <= _WORTH_TUNING:
             return space
+        del self._plain_space
         return Space(tuning.improve(self._fbas, space.order), self._core.room, _CACHE)
 
-    @cached_property
-    def _components(self) -> list[Component]:
-        outer = (part for part in components(self._fbas) if part[0] not in self._core.fbas)
-        return [Component(self._space, self._fbas, part) for part in outer]
+    @property
+    def _space(self) -> Space:
+        """The space for what builds on the core's sound sets, which come in the plain order."""
+        small = self._core.sound.node_count() <= _WORTH_REORDERING
+        return self._quorum_space if small else self._plain_space
 
     def closed_sets(self) -> Arrays:
         """Return the diagram of the quorums and the empty set."""
-        space = self._space
+        space = self._quorum_space
         return _conjunction(space, space.demands(self._fbas, space.x, space.x))
 
     def sound_sets(self) -> Arrays:
@@ -55,7 +62,8 @@ class NetworkDiagrams:
         # What the core leaves no choice about simplifies every other condition.
         x = {key: space.true if sound.imp(x).valid() else x for key, x in space.x.items()}
         conditions = [(frozenset(self._core.fbas), sound)]
-        for component in self._components:
+        for keys in components_outside(fbas, self._core.fbas):
+            component = Component(space, fbas, keys)
             conditions += space.demands(fbas, {key: x[key] for key in component.keys}, x)
             astray = component.astray({key: ~x[key] for key in component.trusted})
             conditions.append((component.trusted.union(component.keys), ~astray))
@@ -68,9 +76,7 @@ class NetworkDiagrams:
         for group in self._core.intact_groups:
             moved = {gate: self._core.arrays(gate).build(space) for gate in set(group.values())}
             gates = {key: moved[function] for key, function in group.items()}
-            for component in self._components:
-                gates |= component.intact({k: space.x[k] & gates[k] for k in component.trusted})
-            for key, gate in gates.items():
+            for key, gate in spread(space, self._fbas, gates).items():
                 intact[key] |= gate
         return Befouled(space, intact)
 

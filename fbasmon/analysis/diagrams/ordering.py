@@ -1,8 +1,13 @@
 """Variable orders. A diagram's size depends on little else."""
 
 from collections import Counter
+from collections.abc import Container
 
-from fbasmon.model.fbas import Fbas, Graph, components, trust_graph
+from fbasmon.analysis.centrality.graph import pagerank
+from fbasmon.model.fbas import Fbas, Graph, components, greatest_quorum, trust_graph
+
+_LARGE = 24  # nodes of a component; any order will do for a smaller core
+_LARGEST_SHARE = 2 / 3
 
 
 def clustered(fbas: Fbas, keys: tuple[str, ...]) -> list[str]:
@@ -10,7 +15,14 @@ def clustered(fbas: Fbas, keys: tuple[str, ...]) -> list[str]:
     among = frozenset(keys)
     listings = Counter(part.listed & among for key in keys for part in fbas[key].walk())
     cluster = {key: [key] for key in keys}
-    rank = {key: at for at, key in enumerate(sorted(keys, key=lambda key: (fbas[key], key)))}
+    ranked = sorted(keys, key=lambda key: (fbas[key], key))
+    if len(keys) >= _LARGE and all(2 * len(fbas[key].listed & among) > len(keys) for key in keys):
+        # In a tier nearly all list nearly all. The exceptions are best settled first.
+        trusted_by = Counter(other for key in keys for other in fbas[key].listed)
+        edges = {key: trusted_by[key] + len(fbas[key].listed) for key in keys}
+        ranked = sorted(ranked, key=edges.__getitem__)
+        listings = Counter({s: uses for s, uses in listings.items() if 2 * len(s) <= len(keys)})
+    rank = {key: at for at, key in enumerate(ranked)}
     for listed in [*sorted(listings, key=lambda s: (len(s), -listings[s], sorted(s))), among]:
         parts = {id(cluster[key]): cluster[key] for key in sorted(listed, key=rank.__getitem__)}
         if len(parts) > 1:
@@ -19,11 +31,41 @@ def clustered(fbas: Fbas, keys: tuple[str, ...]) -> list[str]:
     return cluster[keys[0]]
 
 
-def outwards(fbas: Fbas) -> list[str]:
+def components_outside(fbas: Fbas, inner: Container[str]) -> list[tuple[str, ...]]:
+    """Return the components that are left without `inner`, each after all that it trusts."""
+    return components({key: fbas[key] for key in fbas if key not in inner})
+
+
+def by_trust(fbas: Fbas) -> list[str]:
+    """Return the keys, the most trusted first."""
+    rank = pagerank(fbas)
+    return sorted(fbas, key=lambda key: (-rank[key], key))
+
+
+def center(fbas: Fbas) -> frozenset[str]:
+    """Return a quorum of the most trusted nodes that lists few others, or none if there is none."""
+    if len(fbas) < _LARGE:
+        return frozenset()
+    best: tuple[int, frozenset[str]] = (len(fbas), frozenset())
+    inner: frozenset[str] = frozenset()
+    near = inner
+    for key in by_trust(fbas):
+        inner |= {key}
+        near |= fbas[key].listed | {key}
+        if len(near) > _LARGEST_SHARE * len(fbas):
+            break
+        if len(near - inner) < best[0] and greatest_quorum(fbas, inner) == inner:
+            best = len(near - inner), inner
+    return best[1]
+
+
+def outwards(fbas: Fbas, first: frozenset[str] = frozenset()) -> list[str]:
     """Order the components from the core outwards, each untrusted one as early as it can be."""
     graph = trust_graph(fbas)
-    blocks = [clustered(fbas, component) for component in components(fbas)]
+    parts = components_outside(fbas, first)
+    blocks = [clustered(fbas, part) for part in (tuple(sorted(first)), *parts) if part]
     trusted = {other for block in blocks for other in _trusted_by(graph, block)}
+    trusted |= first
     return interleave(
         graph,
         [block for block in blocks if not trusted.isdisjoint(block)],
