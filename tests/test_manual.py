@@ -114,7 +114,7 @@ def test_every_public_name_and_every_key_of_the_result_is_documented():
 
 
 def test_the_result_in_the_readme_is_what_the_command_prints(shared, tmp_path):
-    quoted = (ROOT / "README.md").read_text().split("```\n")[1]
+    quoted = (ROOT / "README.md").read_text().split("\n\n```\n")[1].split("```")[0]
     printed = fbasmon("analyze", shared / "data/pubnet/2025-11-13.nodes.json", cwd=tmp_path).stdout
     assert "475,136" in quoted
     assert [line for line in quoted.splitlines() if line not in printed] == []
