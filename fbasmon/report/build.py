@@ -71,7 +71,7 @@ def _stage(build: Build, history: History, newest: Run, settings: Settings) -> N
     renderer = Renderer(_identity(settings, history))
     if not build.keep("assets", renderer.stamp):
         build.stage("assets", renderer.stamp, renderer.assets())
-    milestones = Milestones(history, build, renderer, settings.stale_after)
+    milestones = Milestones(history, build, renderer)
     pages = {page for summary in milestones.recent(1) for page in summary.pages}
     latest = read_latest(history, newest, pages, settings)
     raised = [(a.alert.rule, a.alert.severity, a.since.timestamp()) for a in latest.raised_since]

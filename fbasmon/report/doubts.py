@@ -2,17 +2,15 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 from typing import Literal
 
 from fbasmon.model.events import Alert, reaches
 from fbasmon.model.figures import has_essentials
 from fbasmon.model.history import RunDetails
 from fbasmon.model.result import Result
-from fbasmon.model.snapshot import Snapshot
 from fbasmon.model.verification import Status
 from fbasmon.naming.verification import LABELS, describe
-from fbasmon.report.dates import day, moment
+from fbasmon.report.dates import day
 from fbasmon.report.view import View
 from fbasmon.util.text import plain, plural
 
@@ -21,12 +19,12 @@ Tone = Literal["good", "warning", "critical", "unknown"]
 DOUBTS: dict[str, tuple[Tone, str]] = {
     "fork-observed": ("critical", "fork observed"),
     "ledger-stalled": ("warning", "ledger stalled"),
+    "analysis-incomplete": ("unknown", "analysis incomplete"),
     "source-mismatch": ("warning", "source contradicted"),
     "stale-source": ("warning", "stale source"),
     "fallback-source": ("warning", "fallback source"),
     "data-gap": ("warning", "data gap"),
     "unverified": ("warning", "unverified"),
-    "analysis-incomplete": ("unknown", "analysis incomplete"),
 }
 """The reasons not to take the figures at their word, by the name of their rule, the worst first."""
 
@@ -83,13 +81,6 @@ def doubts(
     elif any(gap.get("reason") == "error" for gap in result["missing"]):
         found.setdefault("analysis-incomplete", "An error left some figures missing.")
     return {rule: Notice(*DOUBTS[rule], found[rule]) for rule in DOUBTS if rule in found}
-
-
-def old_data(snapshot: Snapshot, time: datetime, stale_after: timedelta) -> dict[str, str]:
-    """Return the doubt of a run whose source had last updated a validator long before."""
-    if snapshot.updated and time - snapshot.updated > stale_after:
-        return {"stale-source": f"It last updated a validator on {moment(snapshot.updated)}."}
-    return {}
 
 
 def verified(view: View, details: RunDetails, doubted: Collection[str]) -> Notice:

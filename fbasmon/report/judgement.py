@@ -58,11 +58,12 @@ def judge(view: View, doubts: Mapping[str, Notice], advice: Advice | None = None
     """Put the verdict and the margins into words. With any doubt, the tone is never good."""
     found = _taken_at_its_word(view, advice)
     worst = next(iter(doubts.values()), None)
-    if worst is None or found.tone == "critical" or found.label == "Unknown":
+    if worst is None or found.tone == "critical":
         return found
     if worst.tone == "critical":
         return replace(found, tone="critical", label=worst.label.capitalize())
-    tone = worst.tone if found.tone == "good" else found.tone
+    tones = {found.tone, *(doubt.tone for doubt in doubts.values())}
+    tone: Tone = "warning" if "warning" in tones else "unknown"
     return replace(found, tone=tone, label=f"{found.label} · {worst.label}")
 
 

@@ -10,7 +10,7 @@ from fbasmon.model.events import urgency
 from fbasmon.model.history import FailedRun, History, OpenAlert, Run, RunDetails
 from fbasmon.naming.lookup import Lookup
 from fbasmon.report.dates import moment
-from fbasmon.report.doubts import Notice, doubts, old_data, verified
+from fbasmon.report.doubts import Notice, doubts, verified
 from fbasmon.report.judgement import Judgement, judge
 from fbasmon.report.view import View
 from fbasmon.settings import Settings
@@ -36,14 +36,17 @@ class Latest:
 
     @property
     def outdated(self) -> datetime | None:
-        """When the source last updated a validator, if that was long before the run."""
-        snapshot = self.view.snapshot
-        return snapshot.updated if old_data(snapshot, self.run.time, self.stale_after) else None
+        """When the source last updated a validator, if that was long before the run.
+
+        It is no doubt by itself, since a list's dates mark changes and not scans.
+        """
+        updated = self.view.snapshot.updated
+        return updated if updated and self.run.time - updated > self.stale_after else None
 
     @cached_property
     def doubts(self) -> dict[str, Notice]:
         """Why the figures may not be those of the network now."""
-        since = old_data(self.view.snapshot, self.run.time, self.stale_after)
+        since = {}
         if self.times[-1] > self.run.time:
             since["stale-source"] = (
                 "The newest run is damaged in the store, so this is an earlier one."

@@ -3,12 +3,11 @@
 import json
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import timedelta
 from functools import cached_property
 
-from fbasmon.model.history import History, Run, RunDetails
+from fbasmon.model.history import History, Run
 from fbasmon.report.directory import Build
-from fbasmon.report.doubts import Notice, doubts, old_data, verified
+from fbasmon.report.doubts import doubts, verified
 from fbasmon.report.judgement import judge
 from fbasmon.report.paths import PRIVATE, run_page
 from fbasmon.report.renderer import Renderer, stamp
@@ -21,11 +20,7 @@ from fbasmon.util.errors import StoreError
 class Milestones:
     """Stages a page and a summary for each milestone that lacks them, and serves the summaries."""
 
-    def __init__(
-        self, history: History, build: Build, renderer: Renderer, stale_after: timedelta
-    ) -> None:
-        self._stale_after = stale_after
-        self._stamp = stamp(renderer.stamp, stale_after.total_seconds())
+    def __init__(self, history: History, build: Build, renderer: Renderer) -> None:
         self._history = history
         self._build = build
         self._renderer = renderer
@@ -42,7 +37,7 @@ class Milestones:
     def stamp(self) -> str:
         """Changes whenever a page that depends on the milestones alone would."""
         readable = [(run.id, run.digest) for run in self.runs]
-        return stamp(self._stamp, readable, [run.id for run in self.damaged])
+        return stamp(self._renderer.stamp, readable, [run.id for run in self.damaged])
 
     @cached_property
     def summaries(self) -> list[Summary]:
@@ -62,7 +57,7 @@ class Milestones:
 
     def _provide(self, run: Run, before: str | None, after: str | None) -> None:
         path = run_page(run)
-        inputs = stamp(self._stamp, run.digest, before, after)
+        inputs = stamp(self._renderer.stamp, run.digest, before, after)
         if not self._build.keep(path, inputs):
             links = {"run": run, "before": before, "after": after}
             try:
@@ -72,7 +67,7 @@ class Milestones:
                 self._build.stage(path, None, [self._renderer.page(path, "damaged.html", **links)])
                 self.damaged.append(run)
                 return
-            found = self._doubts(run, view, details)
+            found = doubts(view.result, details)
             summary = self._summaries[run] = summarize(run, view, details, found)
             page = self._renderer.showing(verified(view, details, found), found).page(
                 path,
@@ -93,13 +88,9 @@ class Milestones:
                 summary = from_json(Summary, json.loads(self._build.read(_summary_path(run))))
             except (ValueError, StoreError):
                 view, details = View(self._history.observation(run)), self._history.details(run)
-                summary = summarize(run, view, details, self._doubts(run, view, details))
+                summary = summarize(run, view, details, doubts(view.result, details))
             self._summaries[run] = summary
         return self._summaries[run]
-
-    def _doubts(self, run: Run, view: View, details: RunDetails) -> dict[str, Notice]:
-        old = old_data(view.snapshot, run.time, self._stale_after)
-        return doubts(view.result, details, more=old)
 
 
 def _summary_path(run: Run) -> str:

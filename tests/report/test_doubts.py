@@ -1,6 +1,7 @@
 """A monitor that could not see never looks green, and every page says what is verified."""
 
 import json
+import shutil
 from dataclasses import replace
 from datetime import timedelta
 
@@ -21,6 +22,7 @@ from tests.report.support import (
     build,
     followed,
     observe,
+    read_badge,
     read_feed,
     read_metrics,
     read_page,
@@ -77,11 +79,22 @@ def test_an_open_alert_that_says_it_cannot_see_shows_with_no_new_run(tmp_path):
         assert_not_green(build(tmp_path), rule)
 
 
-def test_old_data_and_missing_margins_are_not_green(tmp_path, incomplete_site):
-    old = replace(followed(), updated=START - timedelta(days=2))
-
-    assert_remembered(site_of(tmp_path, old), "stale-source")
+def test_missing_margins_are_not_green(incomplete_site):
     assert_remembered(incomplete_site, "analysis-incomplete")
+
+
+@pytest.mark.parametrize(
+    ("rule", "label", "color"),
+    [("stale-source", "analysis incomplete", "orange"), ("fork-observed", "fork observed", "red")],
+)
+def test_the_badge_has_the_graver_of_two_doubts(tmp_path, incomplete_site, rule, label, color):
+    shutil.copytree(incomplete_site.parent / "data", tmp_path / "data")
+    with Store.writing(tmp_path / "data") as store:
+        store.save_open_alerts([OpenAlert(Alert(rule, "warning", "raised", "Why."), START)])
+
+    badge = read_badge(build(tmp_path))
+
+    assert (badge["message"].split(" · ")[-2], badge["color"]) == (label, color)
 
 
 @pytest.mark.parametrize(("reason", "clear"), [("time", 1), ("error", 0)])

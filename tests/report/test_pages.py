@@ -25,6 +25,7 @@ from tests.report.support import (
     edited,
     followed,
     observe,
+    read_badge,
     read_metrics,
     read_page,
     site_of,
@@ -136,7 +137,8 @@ def test_an_unknown_verdict_does_not_look_safe(tmp_path):
 def test_an_old_file_is_not_passed_off_as_fresh(tmp_path):
     site = site_of(tmp_path, replace(followed(), updated=START - timedelta(days=28)))
 
-    assert "It last updated a validator on 1 Feb 2025, 00:00 UTC." in overview(site)
+    assert "It last updated a validator on 1 Feb 2025." in overview(site)
+    assert read_badge(site)["color"] == "brightgreen"  # until `stale-source` opens
 
 
 def test_values_carried_over_a_data_gap_are_declared(tmp_path):
