@@ -4,6 +4,7 @@ import json
 import os
 import random
 from dataclasses import replace
+from functools import cache
 
 import pytest
 
@@ -18,11 +19,6 @@ from tests.support import tier, tier_keys
 
 SEEDS = range(int(os.environ.get("EXPOSURE_SEEDS", "20")))
 UNITS = ("nodes", "organizations")
-
-
-def exposures(snapshot, whole=False):
-    result = analyze_here(snapshot, Options(depth="margins", whole=whole))
-    return result, fbasmon.exposure(snapshot, Options(whole=whole))
 
 
 def tangled_followers(seed):
@@ -46,19 +42,22 @@ def tangled_followers(seed):
     )
 
 
-def assert_agrees_with_brute_force(snapshot, whole):
-    result, found = exposures(snapshot, whole)
+def assert_agree_with_brute_force(answers, snapshot, whole):
+    result = analyze_here(snapshot, Options(depth="margins", whole=whole))
     nodes = frozenset(result["network"]["nodes"])
-    assert found.keys() == nodes
+    assert all(found.keys() == nodes for found in answers)
+    everyone = [pair for found in answers for pair in found.items()]
     quorums = Reference(snapshot.quorum_sets, nodes).quorums
     outer = subsets(nodes.difference(result["core"]["nodes"]))
 
+    @cache
     def halts(key, failed):
         return not any(key in quorum and not quorum & failed for quorum in quorums)
 
     def halts_now(key, failed):
         return halts(key, failed | snapshot.down)
 
+    @cache
     def misleads(key, liars):
         return any(
             all(satisfies(misled | liars, snapshot.quorum_sets[member]) for member in misled)
@@ -71,7 +70,7 @@ def assert_agrees_with_brute_force(snapshot, whole):
         enough = [
             sorted(groups)
             for groups in subsets(others)
-            if suffices(key, {node for node in nodes if group_of[node] in groups})
+            if suffices(key, frozenset(node for node in nodes if group_of[node] in groups))
         ]
         enough += [] if otherwise is None else [otherwise]
         assert margin["size"] == min(map(len, enough), default=None)
@@ -79,11 +78,11 @@ def assert_agrees_with_brute_force(snapshot, whole):
 
     for unit in UNITS:
         if not result["margins"][unit]:
-            assert not any(own[unit] for own in found.values())
+            assert not any(own[unit] for _, own in everyone)
             continue
         group_of = {k: (unit != "nodes" and snapshot.by_key[k].organization) or k for k in nodes}
         splitters = result["margins"][unit]["splitting"]["example"]
-        for key, own in found.items():
+        for key, own in everyone:
             check(own[unit]["blocking"], key, group_of, halts)
             check(own[unit]["splitting"], key, group_of, misleads, splitters)
             if snapshot.by_key[key].validating:
@@ -92,17 +91,20 @@ def assert_agrees_with_brute_force(snapshot, whole):
                 assert own["live"] is None
 
 
-@pytest.mark.parametrize("small_gate", [search._SMALL_GATE, -1000], ids=["at once", "by size"])
 @pytest.mark.parametrize("make", [random_network, tangled_followers])
-def test_it_agrees_with_brute_force(make, small_gate, monkeypatch):
-    monkeypatch.setattr(search, "_SMALL_GATE", small_gate)
+def test_it_agrees_with_brute_force(make, monkeypatch):
+    at_once, by_size = search._SMALL_GATE, -1000
     for seed in SEEDS:
-        assert_agrees_with_brute_force(make(seed), whole=seed % 10 == 0)
+        snapshot, whole, answers = make(seed), seed % 10 == 0, []
+        for small_gate in (at_once, by_size):
+            monkeypatch.setattr(search, "_SMALL_GATE", small_gate)
+            answers.append(fbasmon.exposure(snapshot, Options(whole=whole)))
+        assert_agree_with_brute_force(answers, snapshot, whole)
 
 
 def test_a_follower_falls_with_the_node_that_it_relies_on():
     core = dict.fromkeys("abcd", (3, "abcd"))
-    _, found = exposures(network(**core, x=(1, "a"), y=(2, "xbc"), z=(2, "xy")))
+    found = fbasmon.exposure(network(**core, x=(1, "a"), y=(2, "xbc"), z=(2, "xy")))
     blocking = {key: found[key]["nodes"]["blocking"]["size"] for key in "axyz"}
     assert blocking == {"a": 2, "x": 1, "y": 2, "z": 1}
     assert found["x"]["nodes"]["splitting"]["example"] == ["a"]
@@ -112,7 +114,7 @@ def test_a_margin_is_only_a_bound_for_those_that_rely_on_a_node_of_no_known_orga
     core = tier(4, 3)
     loner = Node("loner", core.nodes[0].quorum_set)
     fan = Node("fan", QuorumSet(2, ("loner", *tier_keys(0))), home_domain="fan.example")
-    _, found = exposures(replace(core, nodes=(*core.nodes, loner, fan)))
+    found = fbasmon.exposure(replace(core, nodes=(*core.nodes, loner, fan)))
     assert [key for key in found if found[key]["organizations"]["blocking"]["at_most"]] == ["fan"]
 
 
@@ -127,6 +129,6 @@ def assert_holds(found, expected):
 @pytest.mark.parametrize("day", ["2020-06-12", "2025-11-13"])
 def test_real_networks_have_their_expected_exposure(shared, day):
     expected = json.loads((shared / f"expected/exposure/{day}.json").read_text())
-    _, found = exposures(sources.load(shared / "data" / expected["input"]))
+    found = fbasmon.exposure(sources.load(shared / "data" / expected["input"]))
     assert found.keys() == expected["exposure"].keys()
     assert_holds(found, expected["exposure"])
