@@ -49,8 +49,9 @@ def test_configurations_and_organizations_are_found_wherever_they_are_asked_for(
         f"{domain('a', 'LOW', 3)}{PROMPT}cat b.cfg\n{domain('b', 'LOW', 3)}",
         f"==> a.cfg <==\n{domain('a', 'LOW', 3)}==> b.cfg <==\n{domain('b', 'LOW', 3)}",
         domain("a", "LOW", 3) * 2,
+        SAMPLES["flat"] * 2,
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_of_two_networks_neither_is_picked(refuse, text):
     assert "two networks" in refuse(text)

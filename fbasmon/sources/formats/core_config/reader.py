@@ -37,6 +37,11 @@ def read_core_config(text: str, own_key: str | None = None) -> CoreConfig:
         generated = simplified(generate(validators, own.unknown_in, strict=strict))
     written = read_legacy(legacy, aliases) if legacy else generated
     if written is None:
+        # These two settings are all that a short stellar.toml may have.
+        if not identity and settings.values.keys() <= {"NETWORK_PASSPHRASE", "NODE_NAMES"}:
+            raise SourceError(
+                "there is no quorum set here, as in a stellar.toml; give a stellar-core.cfg"
+            )
         raise SourceError("there is no quorum set here; add [[VALIDATORS]] or [QUORUM_SET]")
 
     keys = written.listed | ({own.key} if own.key and own.validates else set())

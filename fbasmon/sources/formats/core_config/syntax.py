@@ -12,7 +12,7 @@ from fbasmon.util.strkey import hide_seeds, public_key_of
 
 _PLACE = re.compile(r"\(at line (\d+), column (\d+)\)$")
 _ONCE_ONLY = re.compile(
-    r"(?m)^[ \t]*+(\[QUORUM_SET\]|(?:NODE_SEED|NETWORK_PASSPHRASE)(?=[ \t]*+=))"
+    r"(?m)^[ \t]*+(\[QUORUM_SET\]|(?:NODE_SEED|NETWORK_PASSPHRASE|QUORUM_SET)(?=[ \t]*+=))"
 )
 _LANDMARK = re.compile(
     r"""(?mx)^(
