@@ -130,7 +130,8 @@ class Lookup:
         containing = sorted((name for name in known if wanted and wanted in name), key=len)
         # An organization is a likelier meaning than any one of its nodes.
         containing.sort(key=lambda spelling: known[spelling][0] != "org")
-        for spelling in (*close, *containing):
+        starting = [spelling for spelling in containing if spelling.startswith(wanted)]
+        for spelling in (*starting, *close, *containing):
             return f'Did you mean "{self._match(*known[spelling]).name}"?'
         return "Give a key, a name, an organization, an ISP or a country code such as DE."
 

@@ -67,6 +67,7 @@ def test_a_node_named_after_its_organization_does_not_stand_in_the_way():
     ("text", "advice"),
     [
         ("org5.exmaple", 'mean "org5.example"'),
+        ("org5", 'mean "org5.example"'),
         ("Kontabo", 'mean "Contabo'),
         ("France", "country code"),
         ("", "country code"),

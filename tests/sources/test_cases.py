@@ -1,15 +1,30 @@
 """The files that operators bring, each with the outcome that `cases/README.md` gives it."""
 
+import json
+import re
+
 import pytest
 
+from fbasmon.model.options import Options
 from fbasmon.sources import load
 from tests.analysis.networks import analyze_here
+from tests.in_process import fbasmon
 from tests.sources.support import messages, refusal
 
 
 @pytest.fixture
 def cases(shared):
     return shared / "cases"
+
+
+@pytest.fixture
+def printed(cases, no_workers, no_time_for_causes):
+    def printed(*arguments):
+        done = fbasmon(*arguments, cwd=cases)
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout) if "--json" in arguments else done.stdout
+
+    return printed
 
 
 def margins(result):
@@ -56,3 +71,44 @@ def test_each_refusal_names_the_cause_and_the_next_step(cases, name, cause, inst
 )
 def test_what_stellar_core_would_refuse_is_read_with_a_warning(cases, name, objection):
     assert objection in messages(load(cases / name))["refused-by-core"]
+
+
+@pytest.mark.parametrize(
+    "files", [("seven.cfg", "four.cfg"), ("transitive-seven.json", "transitive-four.json")]
+)
+def test_a_node_that_trusts_fewer_is_a_change_and_no_gap(printed, files):
+    rules = {alert["rule"] for alert in printed("diff", *files, "--json")["alerts"]}
+    assert rules == {"blocking-margin", "splitting-margin", "concentration", "top-tier-changed"}
+
+
+def test_the_halt_of_2019_is_no_gap(printed, monkeypatch):
+    # The scores of the earlier core take minutes, and have no bearing on a gap.
+    monkeypatch.setattr("fbasmon.settings.Settings.options", Options(depth="verdict"))
+    found = printed("diff", "2019-05-15-before-halt.json", "2019-05-15-halt.json", "--json")
+    assert "data-gap" not in {alert["rule"] for alert in found["alerts"]}
+    assert any("left the network" in change["message"] for change in found["changes"])
+
+
+def test_the_halt_of_2019_has_its_figures(cases):
+    result = analyze_here(load(cases / "2019-05-15-halt.json"), Options(depth="core"))
+    core, live = result["core"], result["margins"]["live"]["nodes"]["blocking"]
+    assert (len(core["nodes"]), core["quorums"], core["dsets"]) == (31, "15239360", "13226817")
+    assert (margins(result), live["size"]) == ([2, 2], 1)
+
+
+def test_a_list_without_quorum_sets_is_a_failed_fetch_and_no_alarm(cases, tmp_path, no_workers):
+    done = fbasmon("run", "--source", cases / "no-quorum-sets.json", cwd=tmp_path)
+    assert (done.returncode, "no entry has a quorum set" in done.stderr) == (1, True)
+    assert list(tmp_path.glob("data/runs/*")) == []
+
+
+def test_two_islands_are_a_split_that_takes_no_liar(printed):
+    text = printed("analyze", "two-islands.json")
+    assert text.startswith("Verdict: split")
+    assert "none can" not in text
+
+
+def test_a_watcher_needs_no_name_and_hears_that_one_node_halts_it(printed):
+    text = printed("what-if", "seven-orgs.json", "--core-config", "watcher.cfg")
+    assert re.search(r"warning +exposure: .*watcher would halt .* Even 1 node is enough", text)
+    assert re.search(r"Fewest nodes that can.*\nwatcher +1 ", text)

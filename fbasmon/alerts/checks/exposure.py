@@ -81,9 +81,16 @@ def _close(context: Context, close: Mapping[str, Margin]) -> str:
         sentences.append(
             f"{words.nodes(keys)} would halt if {margins.size(own, unit)} failed, for example "
             f"{words.example(unit, own)}."
+            + _one_node_is_enough(context, keys)
             + (f" Already down: {words.counted(down)}." if down else "")
         )
     return f"On the watch list: {' '.join(sentences)}"
+
+
+def _one_node_is_enough(context: Context, keys: Sequence[str]) -> str:
+    own = (figures.exposure_size(context.result, key, "nodes", "blocking") for key in keys)
+    enough = context.unit != "nodes" and all(margin.size == 1 for margin in own)
+    return " Even 1 node is enough." if enough else ""
 
 
 def _with_falls(context: Context, close: NodeCondition, falls: Sequence[Move]) -> NodeCondition:

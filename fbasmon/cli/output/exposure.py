@@ -89,17 +89,18 @@ def print_change(
     keys: Sequence[str], before: Result, after: Result, imagined: Snapshot, words: Phrases
 ) -> None:
     """Print these nodes' margins before and after a change, with the core's to compare."""
-    unit = figures.main_unit(after if after["core"]["nodes"] else before)
-
-    rows = [[f"Fewest {margins.noun(unit)} that can", *COLUMNS.values(), "Halt, for example"]]
-    for key in sorted(keys, key=words.node):
-        was = (figures.exposure_size(before, key, unit, kind) for kind in COLUMNS)
-        cells = map(_changed, was, _cells(imagined, after, key, unit))
-        name = plain(words.node(key), _LONGEST_NAME)
-        rows.append([name, *cells, _example(after, key, unit, words)])
-    was = (figures.margin_size(before, unit, kind) for kind in COLUMNS)
-    now = (margins.cell(figures.margin_size(after, unit, kind)) for kind in COLUMNS)
-    print_rows([*rows, ["The core", *map(_changed, was, now), ""]], text_columns=(0, 4))
+    main = figures.main_unit(after if after["core"]["nodes"] else before)
+    units: tuple[Unit, ...] = (main, "nodes")
+    for unit in dict.fromkeys(units):
+        rows = [[f"Fewest {margins.noun(unit)} that can", *COLUMNS.values(), "Halt, for example"]]
+        for key in sorted(keys, key=words.node):
+            was = (figures.exposure_size(before, key, unit, kind) for kind in COLUMNS)
+            cells = map(_changed, was, _cells(imagined, after, key, unit))
+            name = plain(words.node(key), _LONGEST_NAME)
+            rows.append([name, *cells, _example(after, key, unit, words)])
+        was = (figures.margin_size(before, unit, kind) for kind in COLUMNS)
+        now = (margins.cell(figures.margin_size(after, unit, kind)) for kind in COLUMNS)
+        print_rows([*rows, ["The core", *map(_changed, was, now), ""]], text_columns=(0, 4))
 
 
 def _changed(before: figures.Reading, after: str) -> str:
