@@ -173,8 +173,10 @@ def test_a_url_is_neither_stored_nor_logged_nor_open_to_a_table_of_hashes(
 def test_a_target_that_trickles_holds_up_neither_the_others_nor_the_exit(server):
     script = (
         "import sys\n"
+        "from fbasmon.notify import check_targets\n"
         "from fbasmon.util import deadline\n"
         "from tests.notify.support import ALARM, Monitor\n"
+        "check_targets(sys.argv[1:])\n"  # as in a run: Apprise loads before the deadline starts
         "deadline.SECONDS = 2\n"
         "print(*Monitor(*sys.argv[1:]).run(ALARM))"
     )

@@ -88,6 +88,16 @@ def test_the_years_before_the_sources_first_scan_cost_few_requests_and_are_no_fa
     assert stored(tmp_path) == IDS
 
 
+def test_the_404_of_a_source_that_is_starting_is_a_failure_and_not_the_lack_of_a_scan(tmp_path):
+    with HttpServer(Reply("Cannot GET /v1", status=404), radar) as server:
+        first, second = (fbasmon(*arguments(server), cwd=tmp_path) for _ in range(2))
+
+    assert (first.returncode, second.returncode) == (1, 0)
+    assert "2024-01-01" in first.stderr
+    assert "no scan" not in first.stderr
+    assert stored(tmp_path) == IDS
+
+
 def test_an_address_that_has_no_scan_at_all_is_a_failure(tmp_path):
     with HttpServer(NO_SCAN) as server:
         done = fbasmon(*arguments(server, since="2020-01-01"), cwd=tmp_path)
