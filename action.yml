@@ -18,7 +18,7 @@ inputs:
   notify:
     description: Apprise URLs to send alerts to. Pass a secret.
   heartbeat:
-    description: A URL to request after each good run. Pass a secret.
+    description: A URL to request after each run that saw the network. Pass a secret.
   fail-on:
     description: Fail if a new or open alert reaches info, warning or critical.
   site:
