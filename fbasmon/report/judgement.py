@@ -47,6 +47,8 @@ class Judgement:
     label: str
     headline: str
     explanation: str
+    caveat: str = ""
+    """Why the tone is worse than the verdict's, doubts apart."""
 
     @property
     def sentences(self) -> list[str]:
@@ -75,17 +77,20 @@ def _taken_at_its_word(view: View, advice: Advice | None) -> Judgement:
     readings = view.readings
     if readings["live_nodes"].value == 0:
         explanation = "The nodes that are validating hold no quorum, so no ledger can be confirmed."
-        return Judgement("critical", "Halted", "The network has halted.", explanation)
+        return Judgement("critical", "Halted", "The network has halted.", explanation, "halted")
 
     sentences = [_intersection(view), _hosting(view, advice)]
     unit = view.unit
     blocking, splitting = readings[f"blocking_{unit}"], readings[f"splitting_{unit}"]
+    caveat = ""
     if 1 in (blocking.value, splitting.value):
-        tone, label = "critical", f"{label}, but one {noun(unit, 1)} is enough"
+        caveat = f"one {noun(unit, 1)} is enough"
+        tone, label = "critical", f"{label}, but {caveat}"
     elif readings[f"live_{unit}"].value == 1:
-        tone, label = "warning", f"One {noun(unit, 1)} away from a halt"
+        caveat = f"one {noun(unit, 1)} away from a halt"
+        tone, label = "warning", caveat.capitalize()
         sentences.insert(0, "Outages have used up the margin.")
-    return Judgement(tone, label, _margins(view, unit), " ".join(filter(None, sentences)))
+    return Judgement(tone, label, _margins(view, unit), " ".join(filter(None, sentences)), caveat)
 
 
 def _margins(view: View, unit: Unit) -> str:

@@ -9,7 +9,7 @@ from fbasmon.model.advice import Advice
 from fbasmon.model.events import urgency
 from fbasmon.model.history import FailedRun, History, OpenAlert, Run, RunDetails
 from fbasmon.naming.lookup import Lookup
-from fbasmon.report.dates import moment
+from fbasmon.report.dates import day, moment
 from fbasmon.report.doubts import Notice, doubts, verified
 from fbasmon.report.judgement import Judgement, judge
 from fbasmon.report.view import View
@@ -35,13 +35,15 @@ class Latest:
     """A later run that got no figures."""
 
     @property
-    def outdated(self) -> datetime | None:
+    def outdated(self) -> str | None:
         """When the source last updated a validator, if that was long before the run.
 
         It is no doubt by itself, since a list's dates mark changes and not scans.
         """
         updated = self.view.snapshot.updated
-        return updated if updated and self.run.time - updated > self.stale_after else None
+        if not updated or self.run.time - updated <= self.stale_after:
+            return None
+        return moment(updated) if self.run.time - updated < timedelta(days=2) else day(updated)
 
     @cached_property
     def doubts(self) -> dict[str, Notice]:

@@ -25,6 +25,7 @@ class Summary:
     run: Run
     verdict: Verdict
     tone: Tone
+    caveat: str
     headline: str
     doubts: tuple[str, ...]
     """By rule, the worst first."""
@@ -79,6 +80,7 @@ def summarize(run: Run, view: View, details: RunDetails, doubts: Mapping[str, No
         run=run,
         verdict=view.result["verdict"],
         tone=judgement.tone,
+        caveat=judgement.caveat,
         headline=judgement.headline,
         doubts=tuple(doubts),
         readings=view.readings,

@@ -80,11 +80,6 @@ class View:
         """The size of one of a node's own margins."""
         return figures.exposure_size(self.result, key, unit, kind)
 
-    @cached_property
-    def weaker(self) -> frozenset[str]:
-        """The nodes that, as configured, fewer could halt or lead astray than the core."""
-        return frozenset(figures.weaker_than_core(self.result, *figures.KINDS))
-
     def failure(self, unit: Unit, kind: MarginKind, members: Iterable[str]) -> str:
         """The explorer's page, with these nodes or groups down or, for a split, malicious."""
         how = "malicious" if kind == "splitting" else "down"

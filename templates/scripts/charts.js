@@ -97,6 +97,7 @@ function spanAtLeastHours(data, { xaxis }) {
 async function draw(element, source) {
   const { data, layout } = JSON.parse(source, (key, value) => (key.endsWith("color") ? themed(value) : value));
   for (const prepare of [drawToLatestRun, breakAtGaps, hoverInWords]) data.forEach(prepare);
+  if (layout.yaxis?.meta === "countries") layout.yaxis.ticktext = layout.yaxis.ticktext.map(countryName);
   tickWholeNumbers(data, layout);
   spanAtLeastHours(data, layout);
   await Plotly.newPlot(element, data, { ...layout, template: { layout: sharedLook() } }, CHART_CONFIG);

@@ -72,7 +72,7 @@ function showTotals(outcome, failed) {
     Intact: outcome.befouled ? others - outcome.befouled.length : "unknown",
   };
   const tiles = Object.entries(totals).map(([name, total]) =>
-    element("div", {}, element("dt", {}, name), element("dd", { className: "number", id: `total-${name.toLowerCase()}` }, total)),
+    element("div", {}, element("dt", {}, name), element("dd", { className: total === "unknown" ? "unknown-total" : "number", id: `total-${name.toLowerCase()}` }, total)),
   );
   document.getElementById("totals").replaceChildren(...tiles);
 }

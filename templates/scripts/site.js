@@ -46,8 +46,8 @@ function marginNow(row) {
   return Number(tag.hidden ? tag.parentElement.dataset.value : (tag.textContent.match(/\d+/) ?? 0));
 }
 
-function countryName(code) {
-  return /^[A-Z]{2}$/.test(code) ? new Intl.DisplayNames("en", { type: "region" }).of(code) : code;
+function countryName(text) {
+  return text.replace(/(?<!\S)[A-Z]{2}(?![^\s,.])/g, (code) => new Intl.DisplayNames("en", { type: "region" }).of(code));
 }
 
 function sortBy(header) {
@@ -120,7 +120,12 @@ setInterval(showAge, 60000);
 for (const control of document.querySelectorAll(".needs-script")) control.hidden = false;
 for (const tag of document.querySelectorAll("[data-down]")) tag.hidden = !latestRun.down.includes(tag.dataset.down);
 for (const tag of document.querySelectorAll("[data-live]")) {
-  if (Object.hasOwn(latestRun.live, tag.dataset.live)) Object.assign(tag, { hidden: false, textContent: latestRun.live[tag.dataset.live] });
+  if (Object.hasOwn(latestRun.live, tag.dataset.live)) Object.assign(tag, { hidden: false, textContent: latestRun.live[tag.dataset.live].tag });
+}
+for (const line of document.querySelectorAll("[data-live-line]")) {
+  const now = Object.hasOwn(latestRun.live, line.dataset.liveLine) && latestRun.live[line.dataset.liveLine];
+  line.hidden = !now;
+  if (now) line.append(now.who ? ` With the nodes that are down, ${now.who} would be enough.` : " The nodes that are down leave it no quorum.");
 }
 // Those whom outages have weakened join the most exposed at the top of the list.
 for (const body of document.querySelectorAll(".sortable.exposures tbody")) {

@@ -77,6 +77,12 @@ def test_each_state_of_a_network_is_put_into_words(tmp_path, state):
     ]
 
 
+def test_the_history_says_why_a_verdict_that_holds_is_red(tmp_path):
+    site = site_of(tmp_path, tier(4, 4))
+
+    assert "holdsone organization is enough" in read_page(site / "history.html").text
+
+
 def test_the_real_overview_names_names_and_has_the_exact_count(real_site, shared):
     text = overview(real_site)
 

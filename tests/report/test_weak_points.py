@@ -5,6 +5,8 @@ import shutil
 from copy import deepcopy
 from dataclasses import replace
 
+import pytest
+
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import UNCONFIRMED, DataWarning, QuorumSet
 from fbasmon.report.paths import node_page, organization_page
@@ -59,6 +61,7 @@ def test_each_marked_combination_does_in_the_explorer_what_it_says(open_tab, rea
     links = tab.visit("hosting.html").locator(".combinations a")
     claims = links.evaluate_all("all => all.map((a) => [a.textContent, a.getAttribute('href')])")
     assert len(claims) > 4
+    assert "Today United States can split it." in tab.page.inner_text("#countries .advice")
 
     for claim, address in claims:
         words = "split" if claim.startswith("Could split") else "The network halts."
@@ -86,6 +89,27 @@ def test_the_list_sorts_by_a_margin_and_shows_what_outages_leave(open_tab, expos
     page.get_by_role("button", name="To halt it organizations").click()
 
     assert rows.last.inner_text().startswith("Fan")
+
+
+def test_a_validators_page_says_who_could_halt_it_now(open_tab, tmp_path):
+    tab = open_tab(site_of(tmp_path, edited(exposed(), tier_keys(3), validating=False)))
+
+    assert "halted now The nodes that are down" in tab.visit(node_page("fan")).inner_text(".live")
+    line = tab.visit(node_page("org0-1")).inner_text(".live")
+    assert re.fullmatch(r"1 now With .* down, org[124]\.example would be enough\.", line)
+
+
+@pytest.mark.parametrize(("snapshot", "count"), [(followed(), ""), (exposed(), "At least 1 of")])
+def test_a_missing_margin_leaves_the_count_of_the_weaker_open(tmp_path, snapshot, count):
+    result = deepcopy(observe(snapshot).result)
+    result["margins"]["organizations"]["splitting"] = None
+    result["missing"] = [{"what": "margins.organizations.splitting", "why": "no time"}]
+    add_result(tmp_path / "data", snapshot, result)
+
+    section = text(build(tmp_path), "index.html").partition("Who is weaker than the core ")[2]
+
+    assert section.startswith(count or "With the nodes that are down")
+    assert "The full count is not known" in section
 
 
 def test_the_table_has_every_nodes_margins_and_the_metrics_those_of_the_watched(tmp_path):

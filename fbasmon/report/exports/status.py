@@ -4,14 +4,15 @@ import json
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from fbasmon.model.figures import comparable
+from fbasmon.model.figures import comparable, exposure_margin
 from fbasmon.naming import margins
 from fbasmon.report.charts import gaps
-from fbasmon.report.dates import day, moment
+from fbasmon.report.dates import moment
 from fbasmon.report.directory import File
 from fbasmon.report.latest import Latest
 from fbasmon.report.renderer import Identity
 from fbasmon.report.view import View
+from fbasmon.util.text import listing
 from fbasmon.util.times import time_text
 
 _COLORS = {"good": "brightgreen", "warning": "orange", "critical": "red", "unknown": "lightgrey"}
@@ -47,7 +48,7 @@ def script(latest: Latest) -> File:
     document = {
         "time": time_text(latest.run.time),
         "label": moment(latest.run.time),
-        "outdated": latest.outdated and day(latest.outdated),
+        "outdated": latest.outdated,
         "staleAfter": latest.stale_after.total_seconds(),
         "down": sorted(view.snapshot.down.intersection(view.validators)),
         "live": dict(_lowered_by_outages(view)),
@@ -58,8 +59,15 @@ def script(latest: Latest) -> File:
     return "assets/latest.js", f"const latestRun = {json.dumps(document)};\n".encode()
 
 
-def _lowered_by_outages(view: View) -> Iterator[tuple[str, str]]:
+def _lowered_by_outages(view: View) -> Iterator[tuple[str, dict[str, str]]]:
     for key in sorted(view.network):
         whole, live = (view.exposure(key, view.unit, kind) for kind in ("blocking", "live"))
         if live.value is not None and live.size != whole.size:
-            yield key, f"{margins.size(live)} now" if live.value else "halted now"
+            example = exposure_margin(view.result, key, view.unit, "live").value["example"]
+            yield (
+                key,
+                {
+                    "tag": f"{margins.size(live)} now" if live.value else "halted now",
+                    "who": listing([member.text for member in view.members(view.unit, example)], 6),
+                },
+            )

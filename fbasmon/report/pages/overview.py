@@ -5,7 +5,15 @@ from dataclasses import dataclass
 
 from fbasmon.model.advice import HOSTINGS, Hosting
 from fbasmon.model.events import Alert, Change
-from fbasmon.model.figures import NOISE, Kind, Reading, comparable, weaker_than_core
+from fbasmon.model.figures import (
+    KINDS,
+    NOISE,
+    Kind,
+    MarginKind,
+    Reading,
+    comparable,
+    weaker_than_core,
+)
 from fbasmon.model.groups import Grouping
 from fbasmon.model.result import MEASURES
 from fbasmon.naming import margins
@@ -49,7 +57,8 @@ def page(renderer: Renderer, latest: Latest, milestones: Milestones) -> File:
         view=view,
         judgement=latest.judgement,
         weak_point=_weak_point(latest),
-        weaker_now=weaker_than_core(view.result, "live"),
+        weaker=_weaker(view, *KINDS),
+        weaker_now=_weaker(view, "live"),
         unit=view.unit,
         recent=recent,
         news=_news(latest, recent),
@@ -91,13 +100,20 @@ def _weak_point(latest: Latest) -> WeakPoint | None:
     return WeakPoint(unit, kind, headline, remedy, move)
 
 
+def _weaker(view: View, *kinds: MarginKind) -> tuple[int, bool]:
+    """Return how many nodes are weaker than the core, and whether missing margins may hide more."""
+    cores = (view.readings[f"{kind}_{view.unit}"] for kind in kinds)
+    owns = (view.exposure(key, view.unit, kind) for key in view.network for kind in kinds)
+    return len(weaker_than_core(view.result, *kinds)), any(r.missing for r in (*cores, *owns))
+
+
 def _news(latest: Latest, recent: Sequence[Summary]) -> list[tuple[Summary, Alert | Change]]:
     """Return the first thing to say of each run, newest first. Open alerts are shown already."""
-    shown = {item.alert.message for item in latest.open_alerts}
+    shown = tuple(item.alert.message for item in latest.open_alerts)
     return [
         (summary, unsaid[0])
         for summary in reversed(recent)
-        if (unsaid := [item for item in summary.news if item.message not in shown])
+        if (unsaid := [item for item in summary.news if not item.message.startswith(shown)])
     ]
 
 
@@ -164,6 +180,6 @@ def _shares(view: View, measure: str, grouping: Grouping) -> charts.Chart:
         "bargap": 0.4,
         "margin": {"r": 48},  # room for the figure at the end of the longest bar
         "xaxis": {"visible": False, "range": [0, max(share for _, share in bars)]},
-        "yaxis": charts.rows([name for name, _ in bars]),
+        "yaxis": {**charts.rows([name for name, _ in bars]), "meta": grouping},
     }
     return {"data": [trace], "layout": layout}
