@@ -2,8 +2,9 @@
 
     python -m benchmarks.analysis DATA [--repeats 3] [--only TEXT]
 
-DATA holds `pubnet/DATE.nodes.json` and `other/python-fbas/`. Each row is the median time and the
-highest memory of a few fresh processes. The exit code is 1 if a target is missed.
+DATA holds `pubnet/DATE.nodes.json` and `other/python-fbas/`, and `cases/` stands beside it. Each
+row is the median time and the highest memory of a few fresh processes. The exit code is 1 if a
+target is missed.
 """
 
 import argparse
@@ -16,10 +17,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.measure import FBASMON, as_installed, measure
-from benchmarks.networks import Entry, even_tier, with_followers
+from benchmarks.networks import Entry, even_tier, uneven_tier, with_followers
 
 _RECENT = ("2025-07-20", "2025-11-13")
 _FOLLOWER_RATIO = 15
+_BUDGET = 120
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,8 @@ def cases(data: Path, scratch: Path) -> Iterator[Case]:
     for path in sorted(data.glob("pubnet/*.nodes.json")):
         date = path.name.split(".")[0]
         yield Case(date, ("analyze", path), *((2, 400) if date in _RECENT else (8, 1000)))
+    for path in data.parent.glob("cases/2019-05-15-before-halt.json"):
+        yield Case(path.stem, ("analyze", path), _BUDGET)
     yield invented("even tier, 13 × 3", even_tier(13), 1.5)
     yield invented("even tier, 33 × 3", even_tier(33), 7)
     yield invented("even tier, 100 × 3", even_tier(100), 10)
@@ -55,6 +59,8 @@ def cases(data: Path, scratch: Path) -> Iterator[Case]:
         name = f"uneven tier, {path.name.split('_')[3]} × 3"
         yield Case(f"{name}, --budget 1", ("analyze", path, "--budget", "1"), 3, complete=False)
         yield Case(name, ("analyze", path))
+    for organizations in (18, 19, 20):
+        yield invented(f"uneven tier, {organizations} × 3", uneven_tier(organizations), _BUDGET)
     for followers in (100, 1000):
         yield invented(f"{followers:,} followers", with_followers(even_tier(7), followers))
 

@@ -1,15 +1,28 @@
 """Networks for the engine's tests, and a way to analyse them without a child process."""
 
 import random
+import re
+from functools import cache
 
+from benchmarks import networks as invented
 from fbasmon.engine.analyzer import analyze_with
 from fbasmon.engine.job import run_here
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import Node, QuorumSet, Snapshot
+from fbasmon.sources.formats.radar import read_nodes
 
 
 def analyze_here(snapshot, options=None):
     return analyze_with(run_here, snapshot, options or Options())
+
+
+def analyze_only(figures, snapshot, options=None):
+    """Run just the jobs whose first path matches the pattern `figures`."""
+
+    def run(task, jobs):
+        return run_here(task, [job for job in jobs if re.fullmatch(figures, job.yields[0])])
+
+    return analyze_with(run, snapshot, options or Options())
 
 
 def network(**quorum_sets):
@@ -21,6 +34,7 @@ def flat_network(keys, threshold):
     return Snapshot(tuple(Node(key, QuorumSet(threshold, tuple(keys))) for key in keys))
 
 
+@cache
 def random_network(seed):
     """Up to eight nodes in layers, with nested sets, repeats, unlisted keys and partial groups."""
     draw = random.Random(seed)
@@ -55,15 +69,7 @@ def random_network(seed):
 
 
 def uneven_tier(organizations, seed=0, share=0.7):
-    """Each organization of three trusts most of the others, and needs `share` of all."""
-    draw = random.Random(seed)
-    inner = [QuorumSet(2, tuple(f"o{o}n{n}" for n in range(3))) for o in range(organizations)]
-    nodes = []
-    for own in inner:
-        trusted = [other for other in inner if other is own or draw.random() < 0.9]
-        quorum_set = QuorumSet(min(len(trusted), int(share * organizations)), inner=tuple(trusted))
-        nodes += [Node(key, quorum_set) for key in own.validators]
-    return Snapshot(tuple(nodes))
+    return read_nodes(invented.uneven_tier(organizations, seed, share))
 
 
 def random_organizations(seed):

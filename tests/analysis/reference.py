@@ -9,7 +9,11 @@ from scipy.linalg import expm
 
 
 def subsets(items):
-    items = sorted(items)
+    return _subsets(tuple(sorted(items)))
+
+
+@cache
+def _subsets(items):
     return [
         frozenset(subset) for size in range(len(items) + 1) for subset in combinations(items, size)
     ]
@@ -122,10 +126,7 @@ class Reference:
         size = len(self.keys)
         links = np.array([row if row.any() else np.ones(size) for row in self.adjacency])
         links /= links.sum(axis=1, keepdims=True)
-        rank = np.ones(size) / size
-        for _ in range(250):
-            rank = 0.15 / size + 0.85 * rank @ links
-        return self.scores(rank)
+        return self.scores(np.linalg.matrix_power(0.15 / size + 0.85 * links, 256)[0])
 
     def _intactness_matrix(self, weight, terms):
         """Each term: the nodes that may fail, those that get credit, and those that give it."""

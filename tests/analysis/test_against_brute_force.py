@@ -1,7 +1,6 @@
 """The engine against the definitions, on seeded random networks."""
 
 import random
-import re
 from collections import Counter
 from dataclasses import replace
 from functools import cache
@@ -16,15 +15,14 @@ from fbasmon.analysis.diagrams.core import CoreDiagrams
 from fbasmon.analysis.figures import margins
 from fbasmon.analysis.figures.task import Task
 from fbasmon.engine import impact
-from fbasmon.engine.analyzer import analyze_with
-from fbasmon.engine.job import run_here
 from fbasmon.model.fbas import minimal_quorum, restrict
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import QuorumSet, Snapshot
-from tests.analysis.networks import analyze_here, random_network, random_organizations
+from tests.analysis.networks import analyze_here, analyze_only, random_network, random_organizations
 from tests.analysis.reference import Reference, by_size, minimal, subsets
 
 SEEDS = [seed for seed in range(200) if restrict(random_network(seed).quorum_sets)]
+SCOPES = r"(core|network)\.(quorums|dsets|centrality.*|minimal.*|disjoint.*)"
 
 
 def random_options(seed, snapshot):
@@ -41,7 +39,9 @@ def random_options(seed, snapshot):
 @cache
 def analysis(seed):
     snapshot = random_network(seed)
-    return analyze_here(snapshot, random_options(seed, snapshot))
+    return analyze_only(
+        "(?!exposure|core.critical_groups).*", snapshot, random_options(seed, snapshot)
+    )
 
 
 def reference_of(seed, among=None):
@@ -51,16 +51,6 @@ def reference_of(seed, among=None):
 @cache
 def _reference(seed, among):
     return Reference(random_network(seed).quorum_sets, among)
-
-
-def analyze_scopes(snapshot, options):
-    """Compute only the counts, the centralities and the minimal sets."""
-
-    def run(task, jobs):
-        wanted = re.compile(r"(core|network)\.(quorums|dsets|centrality.*|minimal.*|disjoint.*)")
-        return run_here(task, [job for job in jobs if wanted.fullmatch(job.yields[0])])
-
-    return analyze_with(run, snapshot, options)
 
 
 def check_scope(scope, reference, options):
@@ -192,7 +182,7 @@ def as_if_large(monkeypatch):
 def test_the_routes_for_large_networks_give_the_same_figures(seed, as_if_large, monkeypatch):
     if seed % 2:
         monkeypatch.setattr(network, "_WORTH_REORDERING", 0)
-    result = analyze_scopes(random_network(seed), Options())
+    result = analyze_only(SCOPES, random_network(seed))
     check_scope(result["network"], reference_of(seed, result["network"]["nodes"]), Options())
     splitting_sets = reference_of(seed, result["core"]["nodes"]).splitting_sets
     assert result["core"]["minimal_splitting_sets"] == by_size(splitting_sets)
@@ -202,7 +192,7 @@ def holds(core, function, nodes):
     return function.eval([(x.node_var(), key in nodes) for key, x in core.space.x.items()])
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(60))
 def test_organizations_taken_as_blocks_leave_each_split_and_intact_node_as_it_is(seed, request):
     if seed % 3:
         request.getfixturevalue("as_if_large")
@@ -253,7 +243,7 @@ def test_renaming_and_reordering_nodes_changes_no_figure(seed):
     selection = analyze_here(snapshot, Options(depth="verdict"))["core_selection"]
     # Only a tie between rival cores is settled by key, and then no choice is the right one.
     options = Options(whole=selection["by"] == "smallest-key")
-    before, after = (analyze_scopes(one, options) for one in (snapshot, renamed(snapshot, name)))
+    before, after = (analyze_only(SCOPES, n, options) for n in (snapshot, renamed(snapshot, name)))
 
     assert before["verdict"] == after["verdict"]
     for scope in ("core", "network"):

@@ -1,6 +1,5 @@
-"""The estimates against the exact scores. ESTIMATED_NETWORKS=150 makes it a thorough check."""
+"""The estimates against the exact scores. `benchmarks.estimates` takes far more networks."""
 
-import os
 import random
 
 import pytest
@@ -16,7 +15,7 @@ from tests.analysis.networks import flat_network, random_network, uneven_tier
 from tests.analysis.reference import Reference, subsets
 from tests.analysis.test_against_brute_force import SEEDS, random_options
 
-NETWORKS = int(os.environ.get("ESTIMATED_NETWORKS", "9"))
+NETWORKS = 9
 
 
 def exact(fbas, options):

@@ -1,15 +1,19 @@
 """The engine against the paper, the expected results, and what other tools have published."""
 
 import json
+import random
 from dataclasses import replace
 from functools import cache
 
 import pytest
 
 from fbasmon import Options, Snapshot, load
+from fbasmon.analysis import solver
+from fbasmon.analysis.diagrams.core import CoreDiagrams
 from fbasmon.model.fbas import quorum_components, restrict
-from tests.analysis.networks import analyze_here
-from tests.analysis.test_against_brute_force import renamed
+from fbasmon.model.selection import select
+from tests.analysis.networks import analyze_here, analyze_only
+from tests.analysis.test_against_brute_force import holds, renamed
 from tests.support import SHARED
 
 DATES = "2018-05-10 2018-06-01 2018-10-19 2019-09-17 2020-06-12 2025-01-02 2025-11-13"
@@ -78,6 +82,24 @@ def test_a_tangled_network_gives_the_same_figures_under_other_keys(shared):
     for measure, scores in before["centrality"].items():
         moved = {name[key]: score for key, score in scores.items()}
         assert after["centrality"][measure] == pytest.approx(moved, abs=1e-9)
+
+
+def test_the_core_before_the_halt_of_2019_has_the_intact_nodes_that_the_solver_finds(shared):
+    fbas = select(load(shared / "cases/2019-05-15-before-halt.json").quorum_sets).core
+    core, by_solver, draw = CoreDiagrams(fbas), solver.intact_finder(fbas), random.Random(0)
+    intact, outcomes = core.befouled().intact, set()
+    for chance in (0.03, 0.1, 0.2, 0.3) * 25:
+        behaving = frozenset(key for key in fbas if draw.random() > chance)
+        expected = by_solver(behaving)
+        assert {key for key in behaving if holds(core, intact[key], behaving)} == expected
+        assert holds(core, core.sound, behaving) == (expected == behaving)
+        outcomes.add((bool(expected), expected == behaving))
+    assert len(outcomes) == 3
+
+
+def test_the_core_during_the_halt_of_2019_has_its_expected_counts(shared):
+    result = analyze_only("core.(quorums|dsets)", load(shared / "cases/2019-05-15-halt.json"))
+    assert (result["core"]["quorums"], result["core"]["dsets"]) == ("15239360", "13226817")
 
 
 def test_may_2018_agrees_with_fbas_analyzer(core_of):

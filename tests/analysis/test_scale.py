@@ -8,7 +8,7 @@ import pytest
 from fbasmon import FbasmonError, Node, Options, QuorumSet, Snapshot, analyze, centrality
 from fbasmon.analysis.centrality import graph as graph_centrality
 from fbasmon.model.groups import fold_isp
-from tests.analysis.networks import analyze_here, flat_network
+from tests.analysis.networks import analyze_here, analyze_only, flat_network
 from tests.support import tier, tier_keys
 
 
@@ -27,7 +27,8 @@ def test_counts_and_scores_outlast_the_range_of_a_float():
     # Each clique is in or out as a whole, so a random set is a quorum with a chance below 10⁻³²⁴.
     cliques = [tuple(f"f{clique}-{n}" for n in range(40)) for clique in range(28)]
     followers = [Node(key, QuorumSet(41, (*keys, "hub"))) for keys in cliques for key in keys]
-    result = analyze_here(Snapshot((Node("hub", QuorumSet(1, ("hub",))), *followers)))
+    hub = Node("hub", QuorumSet(1, ("hub",)))
+    result = analyze_only("network.quorums", Snapshot((hub, *followers)))
     assert result["network"]["quorums"] == str(2**28)
     qe = result["network"]["centrality"]["qe"]
     # With a the followers' score: λ = 1 + 1120a/2 and λa = ½ + (40/2 + 1080/4)a.
@@ -37,7 +38,8 @@ def test_counts_and_scores_outlast_the_range_of_a_float():
 
 def test_more_quorums_than_a_float_can_hold():
     followers = (Node(f"f{n}", QuorumSet(1, ("hub",))) for n in range(1100))
-    result = analyze_here(Snapshot((Node("hub", QuorumSet(1, ("hub",))), *followers)))
+    hub = Node("hub", QuorumSet(1, ("hub",)))
+    result = analyze_only("network.(quorums|centrality.il)", Snapshot((hub, *followers)))
     scores = result["network"]["centrality"]
     assert result["network"]["quorums"] == str(2**1100)
     assert scores["qs"]["hub"] == scores["il"]["hub"] == 1

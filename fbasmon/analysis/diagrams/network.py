@@ -25,10 +25,12 @@ class NetworkDiagrams:
     def __init__(self, fbas: Fbas, core: CoreDiagrams) -> None:
         self._fbas = fbas
         self._core = core
+        # Clearing a large cache takes longer than analysing a small network.
+        self._cache = min(_CACHE, 16 * len(fbas) ** 3)
 
     @cached_property
     def _plain_space(self) -> Space:
-        return Space(outwards(self._fbas, self._core.center), self._core.room, _CACHE)
+        return Space(outwards(self._fbas, self._core.center), self._core.room, self._cache)
 
     @cached_property
     def _quorum_space(self) -> Space:
@@ -38,7 +40,7 @@ class NetworkDiagrams:
         if next(pieces).node_count() <= _WORTH_TUNING:
             return space
         del self._plain_space
-        return Space(tuning.improve(self._fbas, space.order), self._core.room, _CACHE)
+        return Space(tuning.improve(self._fbas, space.order), self._core.room, self._cache)
 
     @property
     def _space(self) -> Space:
