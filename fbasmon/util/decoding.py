@@ -1,7 +1,6 @@
 """From bytes, saved in any of the ways that people save them, to text."""
 
 import codecs
-import gzip
 import io
 import json
 import re
@@ -13,6 +12,9 @@ from fbasmon.util import limits
 from fbasmon.util.errors import SourceError
 
 _GZIP = b"\x1f\x8b"
+_GZIP_PARTS = 10_000
+_GZIP_PADDING = re.compile(rb"\0*+")
+_GZIP_CHUNK = 2**14
 _OTHER_ARCHIVES = {
     b"PK\x03\x04": "zip",
     b"BZh91AY": "bzip2",
@@ -78,10 +80,24 @@ def unpacked(data: bytes, most: int) -> bytes:
     if not data.startswith(_GZIP):
         return data[:most]
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            return stream.read(most)
-    except (OSError, EOFError, zlib.error):
+        return _gunzipped(data, most)
+    except (EOFError, zlib.error):
         raise SourceError("the gzip data is truncated or damaged; get it again") from None
+
+
+def _gunzipped(data: bytes, most: int) -> bytes:
+    # The gzip module takes a minute over endless empty parts, padding or a file name.
+    found, at = io.BytesIO(), 0
+    for _ in range(_GZIP_PARTS):
+        part = zlib.decompressobj(wbits=16 + zlib.MAX_WBITS)
+        while not part.eof and found.tell() < most:
+            if not (chunk := data[at : at + _GZIP_CHUNK]):
+                raise EOFError
+            found.write(part.decompress(chunk, most - found.tell()))
+            at += len(chunk) - len(part.unused_data)
+        if found.tell() == most or _GZIP_PADDING.fullmatch(data, at):
+            return found.getvalue()
+    raise limits.exceeded(f"too many gzip files joined together: the limit is {_GZIP_PARTS:,}")
 
 
 def _characters(data: bytes) -> Decoded:

@@ -4,6 +4,7 @@ import gzip
 import json
 import os
 import random
+import tracemalloc
 from collections import Counter
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -110,9 +111,16 @@ def test_the_built_in_table_names_exactly_the_signers_of_october_2026(shared):
     assert snapshot.organization_names["lobstr.co"] == "LOBSTR"
 
 
-@pytest.mark.parametrize("data", [GOOD, gzip.compress(GOOD)], ids=["unpacked", "gzipped"])
-def test_a_checkpoint_is_told_by_its_content(read, data):
-    snapshot = read(data)
+SAVED = {
+    "unpacked": GOOD,
+    "gzipped": gzip.compress(GOOD),
+    "in two parts, padded": gzip.compress(GOOD[:5]) + gzip.compress(GOOD[5:]) + bytes(512),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_a_checkpoint_is_told_by_its_content(read, form):
+    snapshot = read(SAVED[form])
 
     assert snapshot.quorum_sets == TIER.quorum_sets
     assert (snapshot.time, snapshot.ledger, snapshot.passphrase) == (NOON, 127, PUBLIC)
@@ -202,6 +210,9 @@ BAD = {
     "flag": (lambda: record([], [envelope(0, HASH + BALLOT + numbers(2))]), "unknown flag 2"),
     "empty": (lambda: record([], []), "holds no statement"),
     "bomb": (lambda: gzip.compress(GOOD) + gzip.compress(bytes(2**20)) * 4000, "32 MB"),
+    "empty parts": (lambda: gzip.compress(GOOD) + gzip.compress(b"") * 10_000, "too many gzip"),
+    "after gzip": (lambda: gzip.compress(GOOD) + bytes(9) + b"?", "gzip data is truncated"),
+    "checksum": (lambda: gzip.compress(GOOD)[:-8] + bytes(8), "truncated or damaged"),
     "records": (lambda: record([], []) * 1001, "too many records"),
     "sets": (lambda: framed(numbers(0, 2**32 - 1)), "too many quorum sets"),
     "inner sets": (lambda: record([numbers(1, 0, 2**31)], []), "too many quorum sets"),
@@ -224,6 +235,18 @@ def test_bad_input_gets_one_line_with_its_cause(tmp_path, case):
     make, cause = BAD[case]
 
     assert cause in refusal(save(tmp_path, make()))
+
+
+def test_a_gzip_bomb_is_refused_before_it_fills_memory(tmp_path):
+    path = save(tmp_path, BAD["bomb"][0]())
+    tracemalloc.start()
+    try:
+        assert "32 MB" in refusal(path)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+    assert peak < 4 * scp.MAX_BYTES
 
 
 def test_the_deepest_and_widest_sets_that_stellar_core_allows_are_read():
