@@ -8,13 +8,17 @@ import shlex
 import subprocess
 import threading
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 
 import fbasmon as api
+from fbasmon.app import demo_archive
 from fbasmon.app import demo_story as demo
 from fbasmon.settings import parse_time
+from fbasmon.util.times import clock
 from tests.analysis.networks import analyze_here
+from tests.archive_server import PUBLIC, ArchiveServer
 from tests.http_server import HttpServer, Reply
 from tests.support import COMMAND, ROOT, fbasmon, radar_nodes, tier, write_nodes
 
@@ -52,8 +56,24 @@ def write_examples(directory, network):
     return next(key for key in network.quorum_sets if key not in top_tier)
 
 
+def write_archive(directory, page):
+    """One that the demo's tier has signed just now, and just before each `--since` of the page."""
+    times = [*map(parse_time, re.findall(r"--since (\S+)", " ".join(commands(page)))), clock()]
+    signers = demo.days(clock())[0].signers
+    with ArchiveServer() as archive:
+        for closed in sorted(time - timedelta(minutes=1) for time in times):
+            ledger = demo_archive.ledger_at(closed)
+            signed = demo_archive.record(signers, ledger, closed, passphrase=PUBLIC)
+            archive.put(signed, ledger)
+    archive.save(directory / "history")
+    (directory / "scp-03dca33f.xdr.gz").write_bytes(signed)
+
+
 def on_loopback(line, url, follower):
-    """Point an example at this test's own server, files and clock."""
+    """Point an example at this test's own server, archive, files and clock."""
+    if re.search(r"--archive|--source[ =]archives", line := line.partition(" #")[0]):
+        line = re.sub(r" --archive[ =]\S+", "", line)
+        line += f" --archive history --anchor {demo.ANCHORS[0]}"
     line = re.sub(r"https?://[^\s']+", url, line).replace("GABC…", follower)
     line = re.sub(r" /(etc/stellar|var/www)/", " ", line)
     line = re.sub(r"--since (\S+)", r"--since \1 --until \1", line)
@@ -83,6 +103,7 @@ def run_until_it_says(arguments, sign, directory, env):
 @pytest.mark.parametrize("page", [p for p in PAGES if commands(p)], ids=lambda page: page.name)
 def test_the_commands_of_a_page_run(page, tmp_path, network):
     follower = write_examples(tmp_path, network)
+    write_archive(tmp_path, page)
     scan = {"time": "2024-12-31T23:59:00Z", "nodes": radar_nodes(network), "organizations": []}
     with HttpServer(Reply(body=json.dumps(scan).encode())) as server:
         env = {"FBASMON_SOURCE": server.url, "FBASMON_NOTIFY": server.url.replace("http", "json")}

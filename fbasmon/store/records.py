@@ -87,8 +87,15 @@ def encode_details(details: RunDetails, packer: Packer) -> Record:
         "changes": packer.pack(to_json(details.changes)),
         "alerts": packer.pack(to_json(details.alerts)),
         "carried": packer.pack(details.carried),
-        **{name: packer.pack(to_json(getattr(details, name))) for name in unusual},
+        **{name: packer.pack(_without_blanks(to_json(getattr(details, name)))) for name in unusual},
     }
+
+
+def _without_blanks(value: Any) -> Any:
+    """Drop null and empty fields, so that a run at which every archive fails stays under 2 kB."""
+    if isinstance(value, dict):
+        return {name: _without_blanks(v) for name, v in value.items() if v not in (None, [])}
+    return list(map(_without_blanks, value)) if isinstance(value, list) else value
 
 
 def decode_details(record: Record, packer: Packer) -> RunDetails:

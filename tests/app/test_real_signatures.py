@@ -135,3 +135,17 @@ def test_no_built_in_archive_is_asked_unless_the_source_is_the_default(rig, rada
         assert run(tmp_path, flag)["verification"]["status"] == "off"
 
     assert radar.archive.requests == []
+
+
+def test_an_unchanged_run_stays_small_when_every_archive_is_down(shared, rig, radar, tmp_path):
+    nodes = json.loads((shared / "data/pubnet/2025-11-13.nodes.json").read_text())
+    radar.archive.files = {STATE_FILE: Reply(status=503)}
+    (tmp_path / "fbasmon.toml").write_text("fetch_retries = 0")
+    sizes = []
+    for minute in range(2):
+        radar.script(Reply({"time": f"2025-11-14T00:0{minute}:00.123Z", "nodes": nodes}))
+        printed = run(tmp_path)
+        sizes.append(size(tmp_path / "data"))
+
+    assert [bool(one["error"]) for one in printed["verification"]["archives"]] == [True] * 4
+    assert 0 < sizes[1] - sizes[0] < 2000

@@ -2,6 +2,7 @@
 
 import json
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import count
 
@@ -275,6 +276,16 @@ def test_a_dead_source_raises_no_false_alert_and_changes_nothing(hourly, rig):
     since = [rig.store.details(stored).carried_since for stored in rig.store.runs()]
     assert since == [None, *[NOON] * 5, None]
     assert rig.beats == 7
+
+
+def test_an_alert_about_a_follower_stays_open_while_the_source_is_dead(hourly, rig):
+    rig.configure(watch_list=("Follower",))
+    hourly(FOLLOWED, SAFE)
+    hourly(Snapshot((*SAFE.nodes, replace(FOLLOWER, validating=False))), SAFE)
+
+    outcome = hourly(None, SAFE)
+
+    assert (told(outcome), held(outcome)["watch-list"]) == ({"fallback-source": "info"}, "warning")
 
 
 def test_a_dead_source_costs_no_alert(hourly):

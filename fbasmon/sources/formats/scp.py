@@ -40,7 +40,7 @@ MAX_COUNTS = {
     "statements": 65_000,
     "nominated values": 65_000,
     "quorum sets": 200_000,
-    _MEMBERS: 50_000,
+    _MEMBERS: 20_000,
 }
 """In one file, inner and repeated quorum sets included. A real one has 64 records."""
 

@@ -218,7 +218,7 @@ BAD = {
     "inner sets": (lambda: record([numbers(1, 0, 2**31)], []), "too many quorum sets"),
     "keys": (lambda: record([numbers(1, 2**32 - 1)], []), "too many keys"),
     "inner keys": (lambda: record([numbers(1, 0, 2) + WIDE + ALONE], []), "too many keys"),
-    "members": (lambda: record([numbers(n) + WIDE[4:] for n in range(51)], []), "many members"),
+    "members": (lambda: record([numbers(n) + WIDE[4:] for n in range(21)], []), "many members"),
     "statements": (lambda: framed(numbers(0, 0, 7, 2**32 - 1)), "too many statements"),
     "values": (lambda: record([], [envelope(3, HASH + numbers(2**30))]), "nominated values"),
     "deep": (lambda: record([nested(6)], []), "depth limit is 5"),
