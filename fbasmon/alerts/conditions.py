@@ -74,6 +74,12 @@ def _news(alert: Alert, condition: str | None) -> _News:
     return _News(alert, AlertMessage(**vars(alert), condition=condition, is_open=is_open))
 
 
+def _lapsed(end: _News, *, is_open: bool = False) -> _News:
+    """Nothing new is wrong, but all who heard the alarm must hear how it ended."""
+    alert = replace(end.alert, severity="info", state="raised")
+    return _News(alert, replace(end.message, state="raised", is_open=is_open))
+
+
 @dataclass(frozen=True)
 class _Conditions:
     """The open conditions of a state, which it updates."""
@@ -108,11 +114,7 @@ class _Conditions:
         peak = highest(severity for severity, _ in alarms)
         keys = tuple(sorted({key for _, keys in alarms for key in keys}))
         news = _news(Alert(recovery.rule, peak, "resolved", recovery.message, keys), recovery.name)
-        if isinstance(recovery, Lapse):
-            # Nothing new is wrong, but all who heard the alarm must hear how it ended.
-            alert = replace(news.alert, severity="info", state="raised")
-            news = _News(alert, replace(news.message, state="raised"))
-        yield news
+        yield _lapsed(news) if isinstance(recovery, Lapse) else news
 
     def _hold(self, condition: Condition) -> Alert | None:
         standing, scope = condition.alert, tuple(sorted(condition.scope))
@@ -143,9 +145,13 @@ class _Conditions:
             self.state.conditions[found.name] = held
             if not rest:
                 del self.state.conditions[found.name]
-            if speaks:
-                text, keys = found.recovery(back), tuple(sorted(back))
-                yield _news(Alert(alert.rule, was.peak, "resolved", text, keys), found.name)
+            recovered, unseen = back & found.watched, back - found.watched
+            for nodes in (recovered, unseen) if speaks else ():
+                if not nodes:
+                    continue
+                text, keys = found.recovery(nodes), tuple(sorted(nodes))
+                end = _news(Alert(alert.rule, was.peak, "resolved", text, keys), found.name)
+                yield _lapsed(end, is_open=bool(rest or affected)) if nodes is unseen else end
         if affected and speaks:
             scope = affected | (known - back)
             if raised := self._hold(Condition(alert, found.regression, scope, found.topic)):

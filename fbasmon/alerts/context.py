@@ -1,5 +1,6 @@
 """All that a check can look at."""
 
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -7,13 +8,14 @@ from typing import Literal
 
 from fbasmon.alerts.gaps import Gap
 from fbasmon.alerts.policy import Policy
-from fbasmon.alerts.state import AlertState, Setback
+from fbasmon.alerts.state import LOOKBACK, AlertState, Setback
 from fbasmon.diff.comparison import Comparison
 from fbasmon.diff.moves import Move, moves, size
 from fbasmon.model import figures
-from fbasmon.model.fbas import greatest_quorum
+from fbasmon.model.fbas import greatest_quorum, reachable, trust_graph
 from fbasmon.model.history import Observation
-from fbasmon.model.result import Unit
+from fbasmon.model.result import Margin, Unit
+from fbasmon.model.snapshot import Node
 from fbasmon.model.verification import Fetched
 
 LedgerMotion = Literal["still", "moved", "unknown"]
@@ -46,25 +48,59 @@ class Context(Comparison):
         found = self.state.conditions.get(condition)
         return found is not None and not found.by_nodes and self.unit == "nodes"
 
+    def lost_owners(self, margin: Margin) -> bool:
+        """Whether a margin may be higher only because the loss of some owners is now believed."""
+        return margin["at_most"] and "organization" in self.gap.believed.values()
+
     @cached_property
     def undone(self) -> dict[Setback, Observation]:
         """The setbacks whose margins are all back as of this run, with the run before each."""
         found = {}
         for setback in self.state.setbacks:
             latest = moves(self, setback.margins)
-            may_be_back = self.state.skipped or any(move.rose for move in latest)
-            if len(latest) < len(setback.margins) or not may_be_back:
+            if len(latest) < len(setback.margins):
                 continue
-            if then := self.recall(setback.address):
+            rose = any(move.rose for move in latest)
+            unseen = self.state.skipped or self._has_learned
+            if (rose or unseen) and (then := self.recall(setback.address)):
                 pairs = ((move.name.of(then.result), move.after) for move in latest)
-                if all(old and size(new) >= size(old) for old, new in pairs):
+                # Unless it rose, a margin that has become an upper bound proves no return.
+                if all(
+                    old and size(new) >= size(old) and (rose or old["at_most"] >= new["at_most"])
+                    for old, new in pairs
+                ):
                     found[setback] = then
         return found
 
+    @cached_property
+    def _has_learned(self) -> bool:
+        """Whether the last run lacked a core node's owner or place, so that a rise went unseen."""
+        if not (self.previous and self.last):
+            return False
+        said, filled = self.previous.by_key, self.last.snapshot.by_key
+        return any(_traits(said.get(key)) != _traits(filled.get(key)) for key in self.core)
+
     def merely_returned(self, move: Move) -> bool:
-        """Whether a margin only went back to where it was before a setback that is now undone."""
+        """Whether a margin only gives back what it gained by a setback that is being undone."""
         earlier = (move.name.of(then.result) for then in self.undone.values())
-        return any(old and size(old) == size(move.after) for old in earlier)
+        if any(old and size(old) == size(move.after) for old in earlier):
+            return True
+        earlier = (move.name.of(then.result) for then in self._steps_back_to(move))
+        return any(old and size(old) <= size(move.after) for old in earlier)
+
+    def _steps_back_to(self, move: Move) -> Iterator[Observation]:
+        """Operators undo a change one by one. Yield the runs that all of a move's edits restore."""
+        now, before = self.snapshot.by_key, move.since.snapshot.by_key
+        own = reachable(trust_graph(self.snapshot.quorum_sets), filter(None, [move.name.key]))
+        edited = {
+            key: traits
+            for key in self.core.union(own, move.since.result["core"]["nodes"])
+            if (traits := _traits(now.get(key))) != _traits(before.get(key))
+        }
+        recent = (s for s in self.state.setbacks if s.time and self.time - s.time <= LOOKBACK)
+        for then in filter(None, (self.recall(setback.address) for setback in recent)):
+            if edited and all(_traits(then.snapshot.by_key.get(k)) == edited[k] for k in edited):
+                yield then
 
     @cached_property
     def able(self) -> frozenset[str]:
@@ -72,3 +108,10 @@ class Context(Comparison):
         snapshot = self.snapshot
         running = snapshot.quorum_sets.keys() - (snapshot.down - snapshot.waiting)
         return greatest_quorum(snapshot.quorum_sets, running)
+
+
+def _traits(node: Node | None) -> Hashable:
+    """All that a configured margin can depend on."""
+    if node is None or node.quorum_set is None:
+        return None
+    return node.quorum_set, node.organization, node.country, node.isp

@@ -65,6 +65,8 @@ class NodeCondition:
     topic: str
     recovery: Callable[[frozenset[str]], str]
     """Says of some nodes that they have recovered."""
+    watched: frozenset[str]
+    """A node that is no longer among these has gone out of sight, which is no recovery."""
     unknown: frozenset[str] = frozenset()
     """Nodes for which there is no evidence either way."""
     regression: Regression | None = None
@@ -92,6 +94,12 @@ class Recovery:
 
 class Lapse(Recovery):
     """A condition ends though nothing got better, so its end is no good news."""
+
+
+def lost_owners(rule: str) -> Lapse:
+    """Return the end of a condition that counted organizations which are no longer known."""
+    message = "The source no longer says who runs some core nodes, so this may still hold unseen."
+    return Lapse(rule, message)
 
 
 Finding = OneOff | Condition | NodeCondition | Recovery

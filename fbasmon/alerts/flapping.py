@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from fbasmon.alerts.findings import Finding, NodeCondition, OneOff
+from fbasmon.alerts.findings import Condition, Finding, NodeCondition, OneOff
 from fbasmon.alerts.state import DAY, AlertState, Recent
 from fbasmon.model.events import AlertMessage, highest, reaches
 
@@ -26,6 +26,7 @@ def damp(
     A run that `judged` no snapshot shows only the conditions of its findings to be steady.
     """
     named = {found.name: found for found in findings if not isinstance(found, OneOff)}
+    fallen = {f.alert.rule for f in findings if isinstance(f, OneOff | Condition) and f.setback}
     state.recent = [r for r in state.recent if r.flapping or time - r.raised_at < DAY]
     ended = [recent for recent in state.recent if recent.ended]
     for recent in state.recent:
@@ -33,15 +34,17 @@ def damp(
 
     told: list[AlertMessage] = []
     for message in messages:
-        by_node = isinstance(named.get(message.condition or ""), NodeCondition)
+        found = named.get(message.condition or "")
+        by_node = isinstance(found, NodeCondition)
         touched = [recent for recent in state.recent if _concerns(message, recent, by_node)]
         if message.state == "resolved":
             told += _recovery(message, touched, by_node)
-        elif message.condition and not message.is_open:  # it lapsed, which is always news
+        elif _has_lapsed(message, found):  # which is always news
             state.recent = [recent for recent in state.recent if recent not in touched]
             told.append(message)
         else:
-            told += _alarm(message, touched, ended, state, time)
+            is_event = message.condition is None or message.condition in fallen
+            told += _alarm(message, touched, ended, state, time, is_event=is_event)
         for recent in touched:
             recent.latest, recent.steady_runs = message if recent.flapping else None, 0
 
@@ -51,6 +54,12 @@ def damp(
             told += _where_it_stands(recent, recent.latest, found, state)
             recent.flapping, recent.latest, recent.steady_runs = False, None, 0
     return list(dict.fromkeys(told))
+
+
+def _has_lapsed(message: AlertMessage, found: Finding | None) -> bool:
+    if isinstance(found, NodeCondition) and not found.watched.issuperset(message.keys):
+        return True
+    return message.condition is not None and not message.is_open
 
 
 def _concerns(message: AlertMessage, recent: Recent, by_node: bool) -> bool:
@@ -67,6 +76,8 @@ def _alarm(
     ended: Sequence[Recent],
     state: AlertState,
     time: datetime,
+    *,
+    is_event: bool,
 ) -> Iterator[AlertMessage]:
     """`ended` are the alerts that were over before this run, so that they can come back in it."""
     text, severity = message.message.removesuffix(message.cause or ""), message.severity
@@ -77,12 +88,12 @@ def _alarm(
     if recent is None:
         recent = Recent(message.rule, message.condition, message.keys, time, severity, severity)
         state.recent.append(recent)
-    if message.condition:
-        is_back = any(other is recent for other in ended)
-        heard = [other.severity for other in touched if other is recent or not other.ended]
-    else:
-        # A one-off has no end, and the same nodes may be named in opposite news.
-        is_back, heard = text in recent.texts, [recent.peak]
+    is_back = any(other is recent for other in ended)
+    heard = [other.severity for other in touched if other is recent or not other.ended]
+    if is_event:
+        # An event can recur with no end in between, and the same nodes may be in opposite news.
+        is_back |= text in recent.texts
+        heard = heard if message.condition else [recent.peak]
         recent.texts = [*(other for other in recent.texts if other != text), text][-_MOST_TEXTS:]
     is_held = is_back and recent.flapping and all(reaches(level, severity) for level in heard)
     recent.flapping |= is_back
@@ -95,7 +106,7 @@ def _alarm(
             "As it is flapping, you will hear no more of it until it has been steady for "
             f"{STEADY_RUNS} runs, or gets worse."
         )
-        yield replace(message, message=f"Flapping: {message.message} {note}")
+        yield replace(message, message=f"Flapping: {message.message.rstrip('.')}. {note}")
 
 
 def _recovery(

@@ -3,9 +3,8 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Literal
 
-from fbasmon.alerts.state import DAY, AlertState
+from fbasmon.alerts.state import DAY, AlertState, Loss
 from fbasmon.model.fbas import reachable, trust_graph
 from fbasmon.model.figures import NOISE
 from fbasmon.model.ownership import filled_node, regrouped, same_owner, transplanted
@@ -15,8 +14,6 @@ from fbasmon.model.snapshot import Node, Snapshot
 MOST_RUNS = 3
 """A loss that outlasts this many runs is believed."""
 
-Loss = Literal["entry", "quorum set", "organization"]
-
 
 @dataclass(frozen=True)
 class Gap:
@@ -25,7 +22,7 @@ class Gap:
     snapshot: Snapshot
     carried: Mapping[str, Loss] = field(default_factory=dict)
     believed: Mapping[str, Loss] = field(default_factory=dict)
-    """Lost for so long that this run is the first to do without them."""
+    """The part of this gap that has been lost for so long that the figures do without it."""
     collapse: tuple[int, int] | None = None
     """How many nodes had a quorum set, and how many have now, if the fall is a gap in itself."""
 
@@ -62,6 +59,8 @@ def bridge(
     if collapsed and believed:
         state.censuses = []
     collapse = (had, has) if collapsed else None
+    believed |= {key: loss for key, loss in state.believed.items() if _lacks(snapshot, key, loss)}
+    state.believed = believed if carried else {}
     return Gap(_mended(snapshot, previous, carried), carried, believed, collapse)
 
 
@@ -95,6 +94,11 @@ def _losses(previous: Snapshot, snapshot: Snapshot) -> dict[str, Loss]:
         ):
             losses[key] = "organization"
     return losses
+
+
+def _lacks(snapshot: Snapshot, key: str, loss: Loss) -> bool:
+    node = snapshot.by_key.get(key)
+    return node is None or not (node.organization if loss == "organization" else _has_members(node))
 
 
 def _has_members(node: Node) -> bool:

@@ -9,7 +9,7 @@ from fbasmon.diff.moves import Move, moves, size
 from fbasmon.model.events import Alert
 from fbasmon.model.history import Observation
 
-AS_BEFORE = "That is where it stood before the change that has now been undone."
+AS_BEFORE = "That is no worse than before the change that is being undone."
 BACK = "The margin that fell is back where it was."
 """For a return that no judged run saw happen."""
 
@@ -20,7 +20,7 @@ def of(context: Context, alert: Alert, falls: Sequence[Move]) -> Setback:
     """Return the note to keep of the falls that an alert reports."""
     address = context.baselines[falls[0].name.baseline]
     names = tuple(fall.name for fall in falls)
-    return Setback(alert.rule, alert.severity, alert.keys, names, address)
+    return Setback(alert.rule, alert.severity, alert.keys, names, address, context.time)
 
 
 def undone(context: Context, rule: str) -> tuple[tuple[Setback, ...], list[Move]]:

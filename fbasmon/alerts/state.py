@@ -7,6 +7,7 @@ A new setting or a new engine therefore never looks like a change in the network
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from typing import Literal
 
 from fbasmon.diff.moves import MarginName
 from fbasmon.model.events import Alert, AlertMessage, Severity
@@ -24,6 +25,8 @@ from fbasmon.util.errors import StoreError
 FORMAT = 1
 DAY = timedelta(days=1)
 LOOKBACK = timedelta(days=30)
+
+Loss = Literal["entry", "quorum set", "organization"]
 
 _MOST_SETBACKS = 20
 _STATES = {"+": True, "-": False, "?": None}
@@ -55,6 +58,8 @@ class Setback:
     margins: tuple[MarginName, ...]
     address: str
     """Of the network before the fall."""
+    time: datetime | None = field(default=None, compare=False)
+    """Of the run that saw the fall."""
 
     def by_node(self) -> list["Setback"]:
         """One for each node whose own margins fell, since each recovers by itself."""
@@ -81,7 +86,7 @@ class Recent:
     peak: Severity
     ended: bool = False
     texts: list[str] = field(default_factory=list)
-    """What a one-off has said."""
+    """What it has said, if it is an event."""
     flapping: bool = False
     latest: AlertMessage | None = None
     """While it flaps: the last news of it, which `steady_runs` runs have followed."""
@@ -127,6 +132,8 @@ class AlertState:
     censuses: list[Census] = field(default_factory=list)
     carried: dict[str, int] = field(default_factory=dict)
     """For how many runs each node's last known values have stood in."""
+    believed: dict[str, Loss] = field(default_factory=dict)
+    """While a data gap is open: the losses in it that are already taken as true."""
     collapsed_from: int | None = None
     """While most of the network is missing: how many nodes had a quorum set before."""
     conditions: dict[str, Open] = field(default_factory=dict)

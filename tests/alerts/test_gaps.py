@@ -76,6 +76,14 @@ def test_a_gap_that_spreads_is_raised_again_and_each_node_gets_its_three_runs(mo
     assert (outcome.carried, "data-gap" in still_open(outcome)) == (tuple(keys(1)), True)
 
 
+def test_a_gap_of_which_a_part_was_believed_does_not_end_as_a_recovery(monitor):
+    lasting = LOSSES["quorum sets"]
+    wider = edit(lasting, keys(1), home_domain=None)
+    end = only(monitor(GOOD, lasting, lasting, wider, wider, wider, lasting), "data-gap")
+    assert (end.state, end.severity) == ("raised", "info")
+    assert "still lacks the quorum sets of org0.example" in end.message
+
+
 def test_a_real_regression_during_a_gap_is_reported_at_once(monitor):
     outcome = monitor(GOOD, remove(tier(7, 6), ["org0-1"]))
     assert loud(outcome) == {"data-gap": "warning", "blocking-margin": "warning"}

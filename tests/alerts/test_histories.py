@@ -63,7 +63,9 @@ def test_alerts_follow_the_evidence_and_never_repeat(seed, monkeypatch):
         )
         assert now_open.keys() - was_open.keys() <= raised
         believed = {a.rule for a in outcome.alerts if a.message.endswith("now taken as true.")}
-        assert was_open.keys() - now_open.keys() <= resolved | believed
+        unseen = {a.rule for a in outcome.alerts if a.message.endswith("no longer watched.")}
+        assert was_open.keys() - now_open.keys() <= resolved | believed | unseen
+        assert unseen <= {"watch-list", "exposure"}.intersection(was_open)
         assert believed <= {"data-gap"}.intersection(was_open) - resolved
         assert resolved <= was_open.keys() | fallen
         fallen |= {rule for rule in raised if rule.endswith("-margin") or rule == "exposure"}

@@ -110,3 +110,10 @@ def test_archives_that_stand_still_are_a_stall_until_they_sign_again(monitor):
     assert monitor(GOOD, verification=Verification("unavailable")).alerts == ()
     outcome = monitor(GOOD, verification=Verification("confirmed", 191))
     assert loud(outcome) == {"ledger-stalled": "resolved"}
+
+
+def test_nodes_that_are_stuck_at_one_ledger_end_no_halt(monitor, tmp_path):
+    halted = monitor(*[read(tmp_path, quorum_reply(101, DEAD))] * 2)
+    assert still_open(halted)["halted"] == "critical"
+    assert "halted" in still_open(monitor(read(tmp_path, quorum_reply(101))))
+    assert loud(monitor(read(tmp_path, quorum_reply(102))))["halted"] == "resolved"

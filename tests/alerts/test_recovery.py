@@ -1,7 +1,23 @@
 """Margins and watched nodes that come back."""
 
+from dataclasses import replace
+
+import pytest
+
 from fbasmon.model.snapshot import QuorumSet
-from tests.alerts.networks import GOOD, Monitor, add, edit, follower, heard, keys, loud, only
+from tests.alerts.networks import (
+    GOOD,
+    TRUST,
+    Monitor,
+    add,
+    down,
+    edit,
+    follower,
+    heard,
+    keys,
+    loud,
+    only,
+)
 from tests.support import tier
 
 
@@ -69,3 +85,35 @@ def test_a_watched_node_recovers_while_another_is_down(cache):
 
     [end] = monitor(both).messages
     assert (end.state, end.keys, end.is_open) == ("resolved", ("bob",), False)
+
+
+def test_undoing_a_threshold_one_organization_at_a_time_is_no_regression_of_a_margin(monitor):
+    monitor(GOOD, tier(7, 6))
+    steps = [edit(tier(7, 6), keys(*range(done)), quorum_set=TRUST) for done in range(1, 8)]
+    told = [message for step in steps for message in heard(monitor(step))]
+    assert [(m.rule, m.state) for m in told if m.rule.endswith("-margin")] == [
+        ("blocking-margin", "resolved")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("weak", "rule"), [(tier(7, 7), "blocking-margin"), (down(GOOD, 0, 1), "live-margin")]
+)
+def test_a_margin_that_rises_because_owners_are_lost_has_not_recovered(monitor, weak, rule):
+    unowned = edit(weak, keys(*range(7))[:-1], home_domain=None)
+    outcome = monitor(GOOD, weak, *[unowned] * 4)
+    [end] = [message for message in heard(outcome) if message.rule == rule]
+    assert (end.state, end.is_open) == ("raised", False)
+    assert "may still hold unseen" in end.message
+
+
+def test_a_node_that_is_no_longer_watched_has_not_recovered(cache):
+    ailing = edit(add(GOOD, follower("ann")), ["ann"], validating=False)
+    monitor = Monitor(cache, watch_list=("ann",))
+    monitor(ailing)
+    monitor.settings = replace(monitor.settings, watch_list=())
+
+    outcome = monitor(ailing)
+    [end] = heard(outcome)
+    assert (end.state, end.is_open, outcome.open_alerts) == ("raised", False, ())
+    assert end.message == "On the watch list: Ann is no longer found or no longer watched."

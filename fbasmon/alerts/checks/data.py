@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from fbasmon.alerts.context import Context
 from fbasmon.alerts.findings import Condition, Finding, Lapse, Recovery, raised
-from fbasmon.alerts.gaps import MOST_RUNS, Loss
+from fbasmon.alerts.gaps import MOST_RUNS
+from fbasmon.alerts.state import Loss
 from fbasmon.diff.edits import grouped
 from fbasmon.model.figures import is_essential
 from fbasmon.util.text import listing, plain, plural

@@ -36,7 +36,7 @@ def exposure(context: Context) -> Iterator[Finding]:
         message = _sentences(context, rises, "More are needed to {} again: {}.")
         yield Recovery(_RULE, message or setbacks.BACK, setbacks=undone)
     close = _close_to_halting(context)
-    # That a node has come close to halting is all the news there is of its blocking margin.
+    # A node that has come close to halting needs no second alert on its blocking margin.
     arrivals = set(close.alert.keys) - context.scope(close.name)
     told = {MarginName(context.unit, "blocking", key) for key in arrivals}
     falls = _falls(context)
@@ -66,9 +66,8 @@ def _close_to_halting(context: Context) -> NodeCondition:
             safe.add(key)
     recovery = partial(recovered, context, "no longer close to halting")
     unknown = (known & context.watched) - safe
-    return NodeCondition(
-        raised(_RULE, "warning", _close(context, close), close), _CLOSE, recovery, unknown
-    )
+    alert = raised(_RULE, "warning", _close(context, close), close)
+    return NodeCondition(alert, _CLOSE, recovery, context.watched, unknown)
 
 
 def _close(context: Context, close: Mapping[str, Margin]) -> str:

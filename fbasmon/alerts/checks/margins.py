@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fbasmon.alerts import setbacks
 from fbasmon.alerts.context import Context
-from fbasmon.alerts.findings import Condition, Finding, OneOff, Recovery, raised
+from fbasmon.alerts.findings import Condition, Finding, OneOff, Recovery, lost_owners, raised
 from fbasmon.diff.edits import grouped
 from fbasmon.diff.moves import MarginName, Move, in_words, moves, size
 from fbasmon.diff.quorum_edits import describe
@@ -49,7 +49,8 @@ def _margin(context: Context, kind: Kind) -> Iterator[Finding]:
         needed = f"It now takes {margins.size(now, unit)} to {VERBS[kind]} the network."
         never = f"No set of {unit} can {VERBS[kind]} the network now."
         back = f" The margin is back: {in_words(rises, kind)}." if rises else ""
-        yield Recovery(rule, (needed if now["size"] else never) + back, setbacks=undone)
+        recovery = Recovery(rule, (needed if now["size"] else never) + back, setbacks=undone)
+        yield lost_owners(rule) if context.lost_owners(now) and not undone else recovery
     falls, returns = setbacks.sort_out(context, falls)
     if falls:
         example = context.words.example(falls[0].name.unit, falls[0].after)

@@ -3,11 +3,22 @@
 from collections.abc import Iterator
 
 from fbasmon.alerts.context import Context
-from fbasmon.alerts.findings import Condition, Finding, Recovery, Regression, has_verdict, raised
+from fbasmon.alerts.findings import (
+    Condition,
+    Finding,
+    Recovery,
+    Regression,
+    has_verdict,
+    lost_owners,
+    raised,
+)
 from fbasmon.diff.moves import size
 from fbasmon.model import figures
 from fbasmon.model.fbas import greatest_quorum
 from fbasmon.naming import margins
+
+_SHOWN = 12
+"""Of those that a halt waits for, since each must be called."""
 
 
 def halted(context: Context) -> Iterator[Finding]:
@@ -25,7 +36,8 @@ def halted(context: Context) -> Iterator[Finding]:
         gone = _gone(context, vital)
         alert = raised(rule, "critical", _halt(context, vital, gone), gone)
         yield Condition(alert, scope=context.scope(rule) | gone)
-    elif verdict != "unknown":
+    # stellar-core calls a node `tracking` if it is stuck at the same ledger.
+    elif verdict != "unknown" and not (snapshot.transitive and context.ledger_motion == "still"):
         up = snapshot.quorum_sets.keys() - snapshot.down - _unheard_of(context, rule)
         if not vital.isdisjoint(greatest_quorum(snapshot.quorum_sets, up)):
             yield Recovery(
@@ -42,10 +54,11 @@ def _gone(context: Context, vital: frozenset[str]) -> frozenset[str]:
 
 def _halt(context: Context, vital: frozenset[str], gone: frozenset[str]) -> str:
     left = f"{len(vital - gone)} of {len(vital)} nodes"
-    who = f" Not validating: {context.words.counted(gone)}."
+    names = context.words.counted(gone, _SHOWN)
     if not (vital - gone) & context.snapshot.waiting:
+        who = f" Not validating: {names}."
         return f"The network has halted: there is no quorum with {left} left.{who}"
-    who = f" Down: {context.words.counted(gone)}." if gone else ""
+    who = f" Down: {names}." if gone else ""
     if vital & context.able:
         return f"The network has halted, although {left} are running and hold a quorum.{who}"
     return f"The network has halted: {left} are running, and wait for a quorum.{who}"
@@ -63,7 +76,7 @@ def live_margin(context: Context) -> Iterator[Finding]:
     """Outages leave the core within a few organizations of halting."""
     rule, result, unit = "live-margin", context.result, context.unit
     live, whole = figures.margin(result, unit, "live"), figures.margin(result, unit, "blocking")
-    # A halt is the whole news, and no recovery from being close to one.
+    # A halt has a rule of its own, and is no recovery from being close to one.
     if not figures.comparable(result) or live is None or not live["size"]:
         return
     down = context.core & context.snapshot.down
@@ -81,7 +94,8 @@ def live_margin(context: Context) -> Iterator[Finding]:
         yield Condition(alert, scope=scope, by_nodes=unit == "nodes")
     elif not ((down and in_doubt) or _unheard_of(context, rule)):
         needed = f"It now takes {margins.size(live, unit)} to halt the network."
-        yield Recovery(rule, f"{needed} {_still_down(context)}")
+        recovery = Recovery(rule, f"{needed} {_still_down(context)}")
+        yield lost_owners(rule) if down and context.lost_owners(live) else recovery
 
 
 def _unheard_of(context: Context, rule: str) -> set[str]:

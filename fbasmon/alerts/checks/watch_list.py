@@ -46,7 +46,8 @@ def _halted(context: Context) -> NodeCondition:
     unsaid = watched.difference(node.key for node in snapshot.nodes if node.validating is not None)
     unknown = unsaid & previous.down.union(context.state.watched_down)
     context.state.watched_down = sorted(unknown | (watched & snapshot.down))
-    return NodeCondition(alert, "halted", partial(recovered, context, "working again"), unknown)
+    recovery = partial(recovered, context, "working again")
+    return NodeCondition(alert, "halted", recovery, context.watched, unknown)
 
 
 def _astray(context: Context) -> NodeCondition:
@@ -59,7 +60,10 @@ def _astray(context: Context) -> NodeCondition:
         raised(_RULE, "warning", _sentence(context, [(what, astray)]), astray),
         "astray",
         partial(recovered, context, "no longer astray"),
-        frozenset() if comparable(context.result) else context.watched,
+        context.watched,
+        context.watched.difference(
+            context.snapshot.quorum_sets if comparable(context.result) else ()
+        ),
     )
 
 
