@@ -104,7 +104,7 @@ class _Filling:
                 outcome.known += 1
             elif isinstance(past, SourceError):
                 self._fail(str(past))
-            elif self._is_this_network(past):
+            elif self._admit(past):
                 # Two snapshots with one time go in as they were given, whichever is quicker.
                 while any(past.time == other.time for other, _ in self._analyses.values()):
                     self._collect(block=True)
@@ -119,13 +119,15 @@ class _Filling:
         self.outcome.failed += 1
         _log.warning("fbasmon: %s", plain(reason))
 
-    def _is_this_network(self, past: Past) -> bool:
+    def _admit(self, past: Past) -> bool:
+        """Refuse another network. Keep statements now, in order, since analyses end in any."""
         with self._store.locked() as store:
             try:
                 store.follow(network_of(past.snapshot.passphrase, self._settings, store.network))
             except SourceError as error:
                 self._fail(f"{past.fetched.source}: {error}")
                 return False
+            store.statements.keep(past.fetched.statements)
         return True
 
     def _likely_options(self, past: Past) -> Options:
@@ -166,6 +168,5 @@ class _Filling:
                     self.outcome.known += 1
                     continue
                 owe_replay(store, past.time)
-                store.statements.keep(past.fetched.statements)
                 store.add(observation, options, details)
             self.outcome.added += 1

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
 
 import msgspec
 
@@ -25,7 +26,8 @@ _FIRST_COLUMNS = list(TABLE).index("split_chance_organizations") + 1
 def latest(view: View, details: RunDetails) -> Iterator[File]:
     """What may change with any run. The JSON is as `analyze` and `run` print it."""
     yield "api/latest.json", _json(view.result)
-    yield "api/verification.json", _json(msgspec.to_builtins(details.verification))
+    # By itself, msgspec would leave out the fields that the stored run left at their defaults.
+    yield "api/verification.json", _json(msgspec.to_builtins(asdict(details.verification)))
     yield "api/nodes.csv", _csv(_node_rows(view))
 
 
