@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from fbasmon.notify.markup import Markup, defuse
-from fbasmon.notify.notice import Notice, in_reading_order, label
+from fbasmon.notify.notice import Notice, in_reading_order, label, run_numbers
 from fbasmon.notify.outbox import Backlog
 from fbasmon.settings import Settings
 from fbasmon.util.text import plain, plural
@@ -49,9 +49,8 @@ class Message:
 
     def _body(self, shown: Sequence[Notice], length: int | None, markup: Markup) -> str:
         # In the order in which they happened, so that a recovery follows its alarm.
-        lines = [
-            self._line(notice, length) for notice in sorted(shown, key=lambda notice: notice.time)
-        ]
+        run = run_numbers(self.backlog.notices)
+        lines = [self._line(notice, length) for notice in sorted(shown, key=run.__getitem__)]
         if left_out := len(self.backlog.notices) - len(shown) + self.backlog.dropped:
             lines.append(f"Left out for length: {plural(left_out, 'alert')}.")
         paragraphs = [markup.escape(line) for line in lines]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Literal
 
 from fbasmon.model.events import Alert, Severity, by_urgency
@@ -41,11 +42,18 @@ def label(alert: Alert | Notice) -> str:
     return f"{alert.rule} ({alert.state if alert.state == 'resolved' else alert.severity})"
 
 
+def run_numbers(notices: Sequence[Notice]) -> dict[Notice, int]:
+    """Number the runs of notices, given oldest first. Their times mislead if a clock was wrong."""
+    runs = groupby(notices, key=lambda notice: notice.time)
+    return {notice: number for number, (_, run) in enumerate(runs) for notice in run}
+
+
 def in_reading_order(notices: Sequence[Notice]) -> list[Notice]:
     """Sort notices, given oldest first: what still stands, then recoveries, then what they ended.
 
     Within each, the more severe come first, and then the newer.
     """
-    end = {notice.incident: notice.time for notice in notices if notice.closes}
-    urgent = by_urgency(sorted(notices, key=lambda notice: notice.time, reverse=True))
-    return sorted(urgent, key=lambda notice: notice.time < end.get(notice.incident, ""))
+    run = run_numbers(notices)
+    end = {notice.incident: run[notice] for notice in notices if notice.closes}
+    urgent = by_urgency(sorted(notices, key=run.__getitem__, reverse=True))
+    return sorted(urgent, key=lambda notice: run[notice] < end.get(notice.incident, 0))

@@ -136,6 +136,19 @@ def test_a_run_without_a_target_keeps_its_backlog_for_a_month(days, sent):
     assert len(server.requests) - 1 == sent
 
 
+@pytest.mark.parametrize(("first", "last"), [(ALARM, RECOVERY), (RECOVERY, ALARM)])
+def test_the_latest_news_has_the_last_word_though_the_clock_went_back(first, last):
+    with HttpServer(Reply(status=500), Reply()) as server:
+        monitor = Monitor(webhook(server))
+        monitor.run(first)
+        monitor.time -= timedelta(days=400)
+        monitor.run(last)
+
+    sent = server.requests[-1].json
+    assert sent["message"].index(first.message) < sent["message"].index(last.message)
+    assert ("(resolved)" in sent["title"]) == (last is RECOVERY)
+
+
 def test_a_long_backlog_keeps_the_most_urgent_and_says_how_much_it_lost(server):
     monitor = Monitor(webhook(server))
     outbox = Outbox()
