@@ -90,6 +90,9 @@ class Context(Comparison):
 
     def _steps_back_to(self, move: Move) -> Iterator[Observation]:
         """Operators undo a change one by one. Yield the runs that all of a move's edits restore."""
+        recent = [s for s in self.state.setbacks if s.time and self.time - s.time <= LOOKBACK]
+        if not recent:
+            return
         now, before = self.snapshot.by_key, move.since.snapshot.by_key
         own = reachable(trust_graph(self.snapshot.quorum_sets), filter(None, [move.name.key]))
         edited = {
@@ -97,9 +100,10 @@ class Context(Comparison):
             for key in self.core.union(own, move.since.result["core"]["nodes"])
             if (traits := _traits(now.get(key))) != _traits(before.get(key))
         }
-        recent = (s for s in self.state.setbacks if s.time and self.time - s.time <= LOOKBACK)
+        if not edited:
+            return
         for then in filter(None, (self.recall(setback.address) for setback in recent)):
-            if edited and all(_traits(then.snapshot.by_key.get(k)) == edited[k] for k in edited):
+            if all(_traits(then.snapshot.by_key.get(k)) == edited[k] for k in edited):
                 yield then
 
     @cached_property
