@@ -18,7 +18,7 @@ from pathlib import Path
 from statistics import median
 from struct import pack
 
-from benchmarks.measure import CHECKOUT, FBASMON, as_installed, measure
+from benchmarks.measure import CHECKOUT, FBASMON, as_installed, file_sizes, measure, report_targets
 from benchmarks.networks import even_tier
 from fbasmon.app import demo_archive
 from fbasmon.model.networks import PASSPHRASES
@@ -78,10 +78,6 @@ def _anchor() -> str:
     return demo_archive.key("org0-0")
 
 
-def _size(directory: Path) -> int:
-    return sum(file.stat().st_size for file in directory.rglob("*") if file.is_file())
-
-
 def _runs(scratch: Path, url: str) -> tuple[float, float]:
     """Return the seconds that verification adds, and the bytes that a verified run stores."""
     flags = {"off": [], "confirmed": [f"--archive={url}/{name}" for name in _ARCHIVES]}
@@ -93,11 +89,11 @@ def _runs(scratch: Path, url: str) -> tuple[float, float]:
             command = [*FBASMON, "run", "--json", f"--source={url}/nodes.json", *archives]
             command += [f"--data={data}", f"--site={site}", f"--anchor={_anchor()}"]
             command += ["--time", (_CLOSED + timedelta(minutes=minutes)).isoformat()]
-            before = _size(data)
+            before = sum(file_sizes(data))
             run = measure(command, CHECKOUT, as_installed(scratch))
             if json.loads(run.stdout)["verification"]["status"] != status:
                 raise SystemExit(f"The run's verification is not {status}.")
-            found[status].append((run.seconds, run.cpu_seconds, _size(data) - before))
+            found[status].append((run.seconds, run.cpu_seconds, sum(file_sizes(data)) - before))
     print(f"{'An unchanged run':24}{'seconds':>10}{'processor':>10}{'bytes':>10}")
     # The first two runs analyse the network and compile the program.
     rows = [list(map(median, zip(*runs[2:], strict=True))) for runs in found.values()]
@@ -162,9 +158,7 @@ def main() -> int:
         "a verified, unchanged run stores under 2 kB": stored < 2000,
         f"bad input is refused within 2 s, in {_CAP_MEGABYTES} MB of address space": longest <= 2,
     }
-    for target, met in targets.items():
-        print(f"{'met' if met else 'MISSED'}: {target}")
-    return int(not all(targets.values()))
+    return report_targets(targets)
 
 
 if __name__ == "__main__":

@@ -51,3 +51,15 @@ def measure(
 def as_installed(scratch: Path) -> dict[str, str]:
     """Return variables under which Python keeps its bytecode, as an installed package has it."""
     return {"PYTHONPYCACHEPREFIX": str(scratch / "bytecode"), "PYTHONDONTWRITEBYTECODE": ""}
+
+
+def file_sizes(directory: Path) -> list[int]:
+    """Return the bytes of each file below a directory."""
+    return [path.stat().st_size for path in directory.rglob("*") if path.is_file()]
+
+
+def report_targets(targets: Mapping[str, bool]) -> int:
+    """Print whether each target was met, and return the exit code."""
+    for target, met in targets.items():
+        print(f"{'met' if met else 'MISSED'}: {target}")
+    return int(not all(targets.values()))

@@ -12,7 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.measure import measure
+from benchmarks.measure import file_sizes, measure
 
 _TARGET_SECONDS = 2.0
 _TARGET_OVERVIEW_BYTES = 50_000
@@ -34,7 +34,7 @@ def main() -> int:
             for number in range(arguments.repeats)
         ]
         site = directory / "site-0"
-        sizes = [path.stat().st_size for path in site.rglob("*") if path.is_file()]
+        sizes = file_sizes(site)
         overview = sum((site / path).stat().st_size for path in ("index.html", "assets/latest.js"))
 
     seconds = statistics.median(render.seconds for render in renders)

@@ -25,7 +25,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measure import measure
+from benchmarks.measure import measure, report_targets
 from fbasmon import engine, sources
 from fbasmon.alerts import AlertState, assess
 from fbasmon.engine.cache import ResultCache
@@ -154,9 +154,7 @@ def main() -> None:
         "a quiet run takes at most 3 s": seconds[old] <= 3,
         f"it takes at most 1.5 times as long as with a tenth ({ratio:.2f})": ratio <= 1.5,
     }
-    for target, met in targets.items():
-        print(f"{'met' if met else 'MISSED'}: {target}")
-    sys.exit(0 if all(targets.values()) else 1)
+    sys.exit(report_targets(targets))
 
 
 if __name__ == "__main__":
