@@ -8,14 +8,14 @@ demo: .venv/.base
 	$(BIN)/fbasmon run --demo
 
 test: .venv/.test
-	$(BIN)/pytest -n 3 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile
 
 # The test tools come second and at their newest, so that they lift nothing needlessly.
 test-lowest: .venv/.uv
 	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python .venv/lowest
 	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable .
 	$(BIN)/uv pip install --quiet --python .venv/lowest --editable '.[test]'
-	.venv/lowest/bin/pytest -n 3 --dist loadfile
+	.venv/lowest/bin/pytest -n 2 --dist loadfile
 
 # The versions that the action installs, with those of the tool that builds the package.
 constraints: .venv/.uv

@@ -1,6 +1,7 @@
 """Snapshots and results are stored once, by their content, and computed once."""
 
 import json
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 from fbasmon import engine, sources
 from fbasmon.engine.cache import ResultCache
+from fbasmon.engine.schedule import Schedule
 from fbasmon.model.live import with_live
 from fbasmon.model.options import Options
 from fbasmon.model.snapshot import DataWarning, Node, QuorumSet, Snapshot
@@ -138,12 +140,15 @@ def test_an_incomplete_result_is_tried_again_only_with_a_larger_budget(
     assert store.observation(runs[0]).result == answers[0]
 
 
-def test_a_result_whose_worker_died_is_tried_again_by_the_next_run(tmp_path):
+def test_a_result_whose_worker_died_is_tried_again_by_the_next_run(tmp_path, monkeypatch):
+    # One worker at a time: a second, killed while it starts, would be another kind of failure.
+    monkeypatch.setattr(Schedule, "_is_held_up", lambda self, _: not self._workers)
     others = set(psutil.Process().children())
 
     def kill_workers(_):
         for worker in set(psutil.Process().children()) - others:
-            worker.kill()
+            with suppress(psutil.NoSuchProcess):  # it answered just before the last kill
+                worker.kill()
 
     with Store.writing(tmp_path) as store:
         broken = ResultCache(store).analyze(network(), OPTIONS, progress=kill_workers)

@@ -15,9 +15,9 @@ from tests.support import write_nodes
 
 @pytest.fixture
 def fill(whole_rig, tmp_path):
-    def fill(thresholds, progress=lambda *_: None):
+    def fill(thresholds, progress=lambda *_: None, jobs=None):
         paths = [write_nodes(tmp_path / f"2024-01-0{d}.json", network(t)) for d, t in thresholds]
-        backfill(Files(paths, whole_rig.settings), whole_rig.settings, progress=progress)
+        backfill(Files(paths, whole_rig.settings), whole_rig.settings, jobs=jobs, progress=progress)
 
     return fill
 
@@ -32,7 +32,8 @@ def test_a_run_goes_ahead_in_the_middle_of_a_backfill(whole_rig, fill, stage):
                 pass
             outcomes.append(whole_rig.run(network(2)))
 
-    fill([(1, 3), (2, 4), (3, 3)], progress)
+    # Two analyses that end together would skip the count that `progress` waits for.
+    fill([(1, 3), (2, 4), (3, 3)], progress, jobs=1)
     [outcome] = outcomes
     assert (outcome.failures, loud(outcome)["intersection-lost"]) == ((), "critical")
     changes = [bool(details.changes) for _, _, details in story(whole_rig.settings.data)]
